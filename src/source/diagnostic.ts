@@ -1,0 +1,26 @@
+import type { Span } from './source-file.js';
+
+export type DiagnosticCode =
+  | 'unevaluated-sql'
+  | 'statement-fails'
+  | 'unknown-object'
+  | 'skipped-by-tool'
+  | 'ignored-input'
+  | 'assumed-input'
+  | 'unused-suppression'
+  | 'invalid-suppression'
+  | 'unused-config';
+
+/** Something the run could not see, or had to assume. It is about the run; a finding is about the database. */
+export interface Diagnostic {
+  readonly code: DiagnosticCode;
+  readonly message: string;
+  readonly at?: Span | undefined;
+}
+
+/** SQL that Postgres would not parse. */
+export interface SyntaxProblem {
+  readonly message: string;
+  readonly at: Span;
+  readonly statement: Span;
+}

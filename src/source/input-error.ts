@@ -1,0 +1,20 @@
+/** The run cannot do its job because of what it was given: arguments, config or files. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+const FILE_ERRORS: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  ENOTDIR: 'no such file or folder',
+  EACCES: 'permission denied',
+  EPERM: 'permission denied',
+  EISDIR: 'it is a folder',
+  ELOOP: 'its symbolic links form a loop',
+  ENOSPC: 'the disk is full',
+};
+
+/** The cause of a caught error, in a few words. */
+export function causeOf(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  return FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? error.message;
+}

@@ -1,0 +1,47 @@
+/** A decoded input file. Offsets count UTF-16 units, as SARIF and editors do. */
+export class SourceFile {
+  private starts: number[] | undefined;
+
+  constructor(
+    /** As shown in reports: relative to the working directory, with forward slashes. */
+    readonly path: string,
+    readonly text: string,
+  ) {}
+
+  /** The 1-based line and column of an offset. */
+  position(offset: number): { line: number; column: number } {
+    const starts = this.lineStarts();
+    let low = 0;
+    let high = starts.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  }
+
+  /** A line's text, without its line break. */
+  line(number: number): string {
+    const starts = this.lineStarts();
+    return this.text.slice(starts[number - 1] ?? this.text.length, starts[number]).trimEnd();
+  }
+
+  private lineStarts(): number[] {
+    this.starts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+    return this.starts;
+  }
+}
+
+export interface Span {
+  readonly file: SourceFile;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A piece of SQL that was parsed on its own. It turns the parser's locations into places in a file. */
+export interface Excerpt {
+  readonly span: Span;
+  /** The expression whose first and last located tokens begin at these parser locations. */
+  spanBetween(first: number, last: number): Span;
+}

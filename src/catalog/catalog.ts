@@ -1,4 +1,18 @@
-import type { Acl, Bucket, DefaultPrivileges, EventTrigger, Extension, Publication, Relation, Role, Routine, Schema, Settings, Table, View } from './model.js';
+import type {
+  Acl,
+  Bucket,
+  DefaultPrivileges,
+  EventTrigger,
+  Extension,
+  Publication,
+  Relation,
+  Role,
+  Routine,
+  Schema,
+  Settings,
+  Table,
+  View,
+} from './model.js';
 
 export type Platform = 'supabase' | 'postgres';
 

@@ -81,7 +81,12 @@ export type Expr =
         | { readonly kind: 'constant'; readonly value: Constant }
         | { readonly kind: 'whole-row'; readonly source: Source }
         /** A routine's parameter or variable, by its place. */
-        | { readonly kind: 'variable'; readonly slot: number; readonly name: string; readonly type: SqlType | undefined }
+        | {
+            readonly kind: 'variable';
+            readonly slot: number;
+            readonly name: string;
+            readonly type: SqlType | undefined;
+          }
         | { readonly kind: 'field'; readonly of: Expr; readonly name: string }
         | { readonly kind: 'subscript'; readonly of: Expr; readonly index: Expr }
         | { readonly kind: 'and' | 'or' | 'array' | 'tuple'; readonly args: readonly Expr[] }

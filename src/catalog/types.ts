@@ -71,7 +71,9 @@ export function typeOf(expr: Expr): SqlType | undefined {
       return output ? typeOf(output.expr) : expr.column?.type;
     }
     case 'whole-row':
-      return expr.source.kind === 'relation' ? { name: expr.source.relation.name, definition: expr.source.relation } : undefined;
+      return expr.source.kind === 'relation'
+        ? { name: expr.source.relation.name, definition: expr.source.relation }
+        : undefined;
     case 'variable':
     case 'cast':
       return expr.type;

@@ -8,7 +8,9 @@ const sortKeys = (orderBy: readonly Ordering[]) => orderBy.flatMap(({ by }) => (
 export function operandsOf(expr: Expr): readonly Expr[] {
   switch (expr.kind) {
     case 'call':
-      return expr.aggregate ? present(...expr.args, expr.aggregate.filter, ...sortKeys(expr.aggregate.orderBy)) : expr.args;
+      return expr.aggregate
+        ? present(...expr.args, expr.aggregate.filter, ...sortKeys(expr.aggregate.orderBy))
+        : expr.args;
     case 'and':
     case 'or':
     case 'array':

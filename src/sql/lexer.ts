@@ -11,7 +11,8 @@ export interface Token {
 const BYTE_ORDER_MARK = 0xfeff;
 const isSpace = (code: number) => code === 32 || (code >= 9 && code <= 13) || code === BYTE_ORDER_MARK;
 const isDigit = (code: number) => code >= 48 && code <= 57;
-const startsWord = (code: number) => (code >= 97 && code <= 122) || (code >= 65 && code <= 90) || code === 95 || code > 127;
+const startsWord = (code: number) =>
+  (code >= 97 && code <= 122) || (code >= 65 && code <= 90) || code === 95 || code > 127;
 const isTagPart = (code: number) => startsWord(code) || isDigit(code);
 
 /**
@@ -57,7 +58,8 @@ export class Lexer {
 
     const code = source.charCodeAt(at);
     const char = source[at];
-    if ((char === 'e' || char === 'E') && source[at + 1] === "'") return this.found('string', this.pastEscapedString(at + 2));
+    if ((char === 'e' || char === 'E') && source[at + 1] === "'")
+      return this.found('string', this.pastEscapedString(at + 2));
     if (startsWord(code)) {
       do at++;
       while (isTagPart(source.charCodeAt(at)) || source[at] === '$');

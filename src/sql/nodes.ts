@@ -23,7 +23,11 @@ export function all<T extends Tag>(tag: T, nodes: readonly Node[] | undefined): 
 }
 
 /** Calls the visitor's function for the node's tag, if it has one. */
-export function visit<Context, Result>(visitor: Visitor<Context, Result>, node: Node, context: Context): Result | undefined {
+export function visit<Context, Result>(
+  visitor: Visitor<Context, Result>,
+  node: Node,
+  context: Context,
+): Result | undefined {
   const tag = tagOf(node);
   const handler = visitor[tag] as ((fields: unknown, context: Context) => Result) | undefined;
   return handler?.(as(tag, node), context);
@@ -79,7 +83,8 @@ export function booleanOf(text: string): boolean | undefined {
   const word = text.trim().toLowerCase();
   if (word === '') return undefined;
   if ('true'.startsWith(word) || 'yes'.startsWith(word) || word === 'on' || word === '1') return true;
-  if ('false'.startsWith(word) || 'no'.startsWith(word) || word === 'off' || word === 'of' || word === '0') return false;
+  if ('false'.startsWith(word) || 'no'.startsWith(word) || word === 'off' || word === 'of' || word === '0')
+    return false;
   return undefined;
 }
 
@@ -87,4 +92,3 @@ export function booleanOf(text: string): boolean | undefined {
 export function isOn(option: DefElem): boolean {
   return booleanOf(textOf(option.arg) ?? 'true') ?? false;
 }
-

@@ -29,7 +29,9 @@ export function beginsStatement(text: string, offset: number): boolean {
  * in a semicolon, outside the bodies of functions.
  */
 export function firstSwallowedStatement(chunk: string): number | undefined {
-  const bodies = [...tokens(chunk)].filter(({ kind, text, end }) => kind === 'dollar-string' && isWholeBody(text, chunk, end));
+  const bodies = [...tokens(chunk)].filter(
+    ({ kind, text, end }) => kind === 'dollar-string' && isWholeBody(text, chunk, end),
+  );
   let previousEndsStatement = endsStatement(chunk, 0);
   for (const start of lineStartsAfter(chunk, 0)) {
     const line = chunk.slice(start, endOfLine(chunk, start)).trim();
@@ -45,7 +47,12 @@ export function firstSwallowedStatement(chunk: string): number | undefined {
 function isWholeBody(body: string, chunk: string, end: number): boolean {
   const tag = body.slice(0, body.indexOf('$', 1) + 1);
   if (body.length < 2 * tag.length || !body.endsWith(tag)) return false;
-  const lastWord = chunk.slice(0, end - tag.length).trimEnd().slice(-3).trim().toLowerCase();
+  const lastWord = chunk
+    .slice(0, end - tag.length)
+    .trimEnd()
+    .slice(-3)
+    .trim()
+    .toLowerCase();
   return lastWord !== 'as' && lastWord !== 'do';
 }
 

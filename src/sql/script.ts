@@ -93,7 +93,11 @@ function* recover(sql: Fragment, failure: ParseFailure, isFirst: boolean): Gener
   if (Array.isArray(before)) {
     const head = sql.slice(0, [...tokens(written.slice(0, failure.offset))].at(-1)?.end ?? 0);
     for (const { node } of before) yield { kind: 'statement', statement: { node, sql: head, at: head.span } };
-    yield syntaxError(sql, { ...failure, message: `${failure.message}: the statement before it lacks its semicolon` }, written.length);
+    yield syntaxError(
+      sql,
+      { ...failure, message: `${failure.message}: the statement before it lacks its semicolon` },
+      written.length,
+    );
     return start + failure.offset;
   }
 
@@ -113,7 +117,10 @@ function syntaxError(sql: Fragment, failure: ParseFailure, length: number): Scri
 }
 
 /** Places a parser's complaint. Quoted text is cut out of it, because a literal may be long or hold a secret. */
-export function syntaxProblem(sql: Fragment, { message, offset }: Pick<ParseFailure, 'message' | 'offset'>): SyntaxProblem {
+export function syntaxProblem(
+  sql: Fragment,
+  { message, offset }: Pick<ParseFailure, 'message' | 'offset'>,
+): SyntaxProblem {
   const lexer = new Lexer(sql.text, Math.min(offset, sql.text.trimEnd().length - 1));
   const isText = ['string', 'dollar-string', 'comment'].includes(lexer.next()) || lexer.unterminated;
   const [complaint = message] = isText || message.includes('\n') ? message.split(' at or near ') : [];

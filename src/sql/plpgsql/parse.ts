@@ -15,7 +15,12 @@ export interface RoutineHeader {
   readonly returnsSet: boolean;
 }
 
-export const DO_BLOCK: RoutineHeader = { name: 'inline_code_block', parameters: [], returns: 'void', returnsSet: false };
+export const DO_BLOCK: RoutineHeader = {
+  name: 'inline_code_block',
+  parameters: [],
+  returns: 'void',
+  returnsSet: false,
+};
 
 export interface ProgramFailure {
   readonly complaint: string;
@@ -41,7 +46,11 @@ export function parseProgram(body: Fragment, header: RoutineHeader): Program | P
   return new ProgramReader(raw, body, blocks).read(prefersColumns(body.text));
 }
 
-function definition({ name, parameters, returns, returnsSet }: RoutineHeader, body: string, records: ReadonlySet<string>): string {
+function definition(
+  { name, parameters, returns, returnsSet }: RoutineHeader,
+  body: string,
+  records: ReadonlySet<string>,
+): string {
   const list = parameters.map(({ name, isOutput }) => {
     const type = name !== undefined && records.has(name) ? 'record' : 'text';
     return `${isOutput ? 'out' : 'in'} ${name === undefined ? '' : quoteName(name)} ${type}`;

@@ -7,7 +7,13 @@ import type { RawDatum, RawExpression, RawFields, RawFunction, RawStatement } fr
 const ERROR_LEVEL = 21;
 const ERRCODE_OPTION = 0;
 
-const failure = (condition: string): Raise => ({ kind: 'raise', isError: true, message: condition, condition, errcode: undefined });
+const failure = (condition: string): Raise => ({
+  kind: 'raise',
+  isError: true,
+  message: condition,
+  condition,
+  errcode: undefined,
+});
 
 /** Turns the parser's tree into a typed program, and finds each piece of SQL again in the body's text. */
 export class ProgramReader {
@@ -99,15 +105,27 @@ export class ProgramReader {
       case 'perform':
       case 'call':
       case 'dynexecute':
-        return { kind: 'sql', from: this.rowSource(raw, kind === 'dynexecute'), into: this.targets(raw.target), strict: raw.strict ?? false };
+        return {
+          kind: 'sql',
+          from: this.rowSource(raw, kind === 'dynexecute'),
+          into: this.targets(raw.target),
+          strict: raw.strict ?? false,
+        };
       case 'open':
         return { kind: 'open', slot: raw.curvar ?? 0, from: this.rowSource(raw) };
       case 'fetch':
         return { kind: 'fetch', slot: raw.curvar ?? 0, into: this.targets(raw.target) };
       case 'getdiag':
-        return { kind: 'forget', targets: (raw.diag_items ?? []).flatMap((item) => this.targetsAt(item.PLpgSQL_diag_item.target ?? 0)) };
+        return {
+          kind: 'forget',
+          targets: (raw.diag_items ?? []).flatMap((item) => this.targetsAt(item.PLpgSQL_diag_item.target ?? 0)),
+        };
       case 'assert':
-        return { kind: 'if', branches: [{ condition: this.sql(raw.cond), body: [] }], otherwise: [failure('assert_failure')] };
+        return {
+          kind: 'if',
+          branches: [{ condition: this.sql(raw.cond), body: [] }],
+          otherwise: [failure('assert_failure')],
+        };
       default:
         return [];
     }
@@ -149,7 +167,8 @@ export class ProgramReader {
     for (const { text, start, end } of tokens(whole.text)) {
       if (text === '[' && depth++ === 0) open = end;
       else if (text === ']' && --depth === 0) index = whole.slice(open ?? start, start);
-      else if (text === '=' && depth === 0 && target) return { kind: 'assign', target, index, value: whole.slice(end, whole.text.length) };
+      else if (text === '=' && depth === 0 && target)
+        return { kind: 'assign', target, index, value: whole.slice(end, whole.text.length) };
     }
     return [];
   }
@@ -169,7 +188,11 @@ export class ProgramReader {
       condition: this.sql(branch.expr),
       body: this.steps(branch.stmts),
     }));
-    const choice: Step = { kind: 'if', branches, otherwise: raw.have_else ? this.steps(raw.else_stmts) : [failure('case_not_found')] };
+    const choice: Step = {
+      kind: 'if',
+      branches,
+      otherwise: raw.have_else ? this.steps(raw.else_stmts) : [failure('case_not_found')],
+    };
     if (!value) return choice;
     const assign: Step = { kind: 'assign', target: { slot }, index: undefined, value };
     return { kind: 'block', label: undefined, declares: [slot], body: [assign, choice], handlers: [] };
@@ -179,9 +202,12 @@ export class ProgramReader {
     const own = raw.var?.PLpgSQL_var ?? raw.var?.PLpgSQL_rec;
     // Loops over a range or a cursor declare their variable themselves.
     const slot = own && (over.kind === 'range' || over.kind === 'cursor') ? this.claim(own.refname) : undefined;
-    const into = slot !== undefined ? [{ slot }] : over.kind === 'array' ? this.targetsAt(raw.varno ?? 0) : this.targets(raw.var);
+    const into =
+      slot !== undefined ? [{ slot }] : over.kind === 'array' ? this.targetsAt(raw.varno ?? 0) : this.targets(raw.var);
     const loop: Step = { kind: 'loop', label: raw.label, over, into, body: this.steps(raw.body) };
-    return slot === undefined ? loop : { kind: 'block', label: undefined, declares: [slot], body: [loop], handlers: [] };
+    return slot === undefined
+      ? loop
+      : { kind: 'block', label: undefined, declares: [slot], body: [loop], handlers: [] };
   }
 
   private raise(raw: RawFields): Step {
@@ -232,7 +258,11 @@ export class ProgramReader {
     const skipped = query.startsWith('SELECT') ? 'SELECT'.length : 0;
     const [anchor = ''] = query.slice(skipped).split('      ');
     const limit = this.lineStarts.find((start) => start > this.cursor + 2000) ?? text.length;
-    for (let at = text.indexOf(anchor, this.cursor + skipped); at >= 0 && at < limit; at = text.indexOf(anchor, at + 1)) {
+    for (
+      let at = text.indexOf(anchor, this.cursor + skipped);
+      at >= 0 && at < limit;
+      at = text.indexOf(anchor, at + 1)
+    ) {
       if (matchesButForBlanks(text, at - skipped, query, skipped)) return at - skipped;
     }
     return undefined;

@@ -1,0 +1,42 @@
+export type Level = 'error' | 'warning' | 'info' | 'off';
+
+/** A table that says which users belong to which tenants. */
+export interface MembershipConfig {
+  /** `schema.table`; a bare name is in `public`. */
+  readonly table: string;
+  readonly userColumn: string;
+  readonly tenantColumn: string;
+}
+
+export interface TenancyConfig {
+  readonly memberships?: readonly MembershipConfig[];
+  /** `column` on every table, `table.column` or `schema.table.column`. */
+  readonly tenantColumns?: readonly string[];
+  /** Tables whose rows give a role across all tenants on purpose. */
+  readonly globalRoleTables?: readonly string[];
+}
+
+export interface AcceptedFinding {
+  readonly rule: string;
+  /** `schema.name` of a table, view or function; a bare name is in `public`. `*` stands for any characters. */
+  readonly object: string;
+  /** Narrows it to one policy of the table. */
+  readonly policy?: string;
+  readonly reason: string;
+}
+
+/** The content of `safegres-lint.config.json`. */
+export interface Config {
+  /** What to lint when the command line names nothing, relative to the config file. */
+  readonly paths?: readonly string[];
+  readonly platform?: 'supabase' | 'postgres';
+  readonly preset?: 'recommended' | 'strict';
+  readonly failOn?: 'error' | 'warning' | 'info' | 'never';
+  readonly rules?: Readonly<Record<string, Level>>;
+  readonly exposedSchemas?: readonly string[];
+  readonly apiRoles?: readonly string[];
+  readonly tenancy?: TenancyConfig;
+  readonly accept?: readonly AcceptedFinding[];
+  /** Values for psql variables and for the placeholders of Flyway and graphile-migrate. */
+  readonly placeholders?: Readonly<Record<string, string>>;
+}

@@ -1,0 +1,51 @@
+import picocolors from 'picocolors';
+import type { ProjectSummary, Report } from '../src/engine/report.js';
+import { inline } from './printable.js';
+import type { Reporter } from './reporter.js';
+import { count, isClean, summaryLine } from './summary.js';
+import {
+  type Colors,
+  diagnosticBlock,
+  diagnosticHeading,
+  diagnosticLine,
+  findingBlock,
+  findingHeading,
+  findingLine,
+} from './text/blocks.js';
+import { fold } from './text/fold.js';
+import { maskedLines } from './text/source-lines.js';
+
+export const reportText: Reporter = ({ report, sourceLine }, { color, verbose }) => {
+  const colors = picocolors.createColors(color);
+  const lines = maskedLines(sourceLine);
+  const findings = fold(report.findings, {
+    keyOf: ({ severity, rule }) => (verbose || severity === 'error' ? undefined : `${severity} ${rule}`),
+    inFull: (finding) => findingBlock(finding, lines, colors),
+    asOneLine: findingLine,
+    heading: (first, folded) => findingHeading(first, foldNotice(folded), colors),
+  });
+  const diagnostics = fold(report.diagnostics, {
+    keyOf: ({ code }) => (verbose ? undefined : code),
+    inFull: (diagnostic) => diagnosticBlock(diagnostic, colors),
+    asOneLine: diagnosticLine,
+    heading: (first, folded) => diagnosticHeading(first, foldNotice(folded), colors),
+  });
+  return `${[...findings, ...diagnostics, ...projectList(report.projects), lastLine(report, colors)].join('\n\n')}\n`;
+};
+
+function foldNotice(folded: number): string {
+  return `${folded} more like these; --verbose shows them in full.`;
+}
+
+function projectList(projects: readonly ProjectSummary[]): string[] {
+  if (projects.length < 2) return [];
+  const rows = projects.map(({ path, layout, platform, files }) =>
+    inline(`  - ${path} (${layout} layout, ${platform} platform, ${count(files, 'file')})`),
+  );
+  return [[`Checked ${projects.length} projects:`, ...rows].join('\n')];
+}
+
+function lastLine(report: Report, colors: Colors): string {
+  const unclean = report.summary.errors > 0 ? colors.red : colors.yellow;
+  return colors.bold((isClean(report) ? colors.green : unclean)(summaryLine(report)));
+}

@@ -1,0 +1,68 @@
+import { dirname, resolve } from 'node:path';
+import type { Diagnostic } from '../source/diagnostic.js';
+import { SourceFile } from '../source/source-file.js';
+import type { Disk } from './disk.js';
+import type { History } from './history.js';
+import { diagnosticsOf } from './notes.js';
+import { isFile, isInside, realPath, repositoryOf } from './paths.js';
+import type { Project } from './project.js';
+import { decodeSql, sqlFile } from './sql-text.js';
+
+/** Stands for standard input among a history's files. */
+export const STDIN = '-';
+
+export const NO_SETTINGS = {
+  platform: undefined,
+  exposedSchemas: undefined,
+  autoExposeNewTables: true,
+  searchPath: undefined,
+  placeholderStyle: 'psql',
+  placeholders: new Map<string, string>(),
+} as const;
+
+/** Reads a history's SQL. */
+export function loadProject(history: History, disk: Disk, stdin: Uint8Array = new Uint8Array()): Project {
+  const diagnostics: Diagnostic[] = [...(history.settings?.diagnostics ?? [])];
+  const loaded = new Map<string, SourceFile>();
+  const shown = (path: string) => (path === STDIN ? '<stdin>' : disk.shown(path));
+  const identity = (path: string) => (path === STDIN ? path : realPath(path));
+
+  const load = (path: string): SourceFile => {
+    const known = loaded.get(identity(path));
+    if (known) return known;
+    const text = decodeSql(shown(path), path === STDIN ? stdin : disk.bytes(path));
+    const file = sqlFile(shown(path), history.includes?.toPsql(text) ?? text, diagnostics);
+    loaded.set(identity(path), file);
+    return file;
+  };
+
+  const files = history.files.map(load);
+  const fileAt = (path: string) => loaded.get(identity(path)) ?? new SourceFile(shown(path), '');
+  diagnostics.push(...diagnosticsOf(history.notes ?? [], fileAt));
+  return {
+    ...NO_SETTINGS,
+    ...history.settings,
+    layout: history.layout,
+    path: shown(history.root),
+    files,
+    diagnostics,
+    include: (name, from) => {
+      const path = includedPath(name, resolve(disk.cwd, from.path), history, disk.cwd);
+      return path === undefined ? undefined : load(path);
+    },
+  };
+}
+
+/** `\ir` starts from the including file, `\i` from wherever psql is run: most likely the project or a folder above. */
+function includedPath(name: string, from: string, { root, includes }: History, cwd: string): string | undefined {
+  const home = root === STDIN ? cwd : isFile(root) ? dirname(root) : root;
+  const repository = repositoryOf(home) ?? home;
+  const allowed = [repository, cwd].map(realPath);
+  const starts = includes ? [includes.folder] : [dirname(from), home, cwd, repository];
+  return starts
+    .map((start) => resolve(start, name))
+    .find((path) => {
+      const real = realPath(path);
+      return /\.(sql|psql|pgsql)$/i.test(real) && isFile(real) && allowed.some((folder) => isInside(real, folder));
+    });
+}

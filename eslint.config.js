@@ -1,0 +1,88 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+const FOUNDATION = ['source', 'catalog', 'sql'];
+const BELOW_ENGINE = [...FOUNDATION, 'binder', 'replay', 'supabase', 'project', 'config', 'analysis', 'rules'];
+const LAYERS = [...BELOW_ENGINE, 'engine', 'reporters', 'cli'];
+
+/** What each layer may import besides itself: whole layers, single modules, or only the types of a module. */
+const MAY_IMPORT = {
+  source: {},
+  catalog: { layers: ['source'] },
+  sql: { layers: ['source', 'catalog'] },
+  binder: { layers: FOUNDATION },
+  replay: { layers: [...FOUNDATION, 'binder'] },
+  supabase: { layers: FOUNDATION },
+  project: { layers: [...FOUNDATION, 'supabase'] },
+  config: { layers: FOUNDATION },
+  analysis: { layers: ['source', 'catalog'], types: ['config/config'] },
+  rules: { layers: ['source', 'catalog', 'analysis'] },
+  engine: { layers: BELOW_ENGINE },
+  reporters: { modules: ['source/secrets'], types: ['engine/report'] },
+  cli: { layers: ['source', 'config', 'engine', 'reporters'] },
+};
+
+const PARSER = { regex: '^libpg-query($|/)', message: 'Only src/sql talks to the parser.' };
+const PRINTING = 'Only src/cli prints or exits.';
+const PROCESS_MEMBERS = ['exit', 'exitCode', 'stdout', 'stderr'];
+const PROCESS = { regex: '^(node:)?process$', importNames: PROCESS_MEMBERS, message: PRINTING };
+
+const folderOf = (layer) => (layer === 'rules' || layer === 'reporters' ? layer : `src/${layer}`);
+const climbingTo = (target) => `^(\\.\\./)+(src/)?${target}`;
+
+function importDirection([layer, { layers = [], modules = [], types = [] }]) {
+  const forbidden = LAYERS.filter((other) => other !== layer && !layers.includes(other));
+  const exceptions = [...modules, ...types].map((module) => `(?!${module}\\.js$)`).join('');
+  const patterns = [
+    {
+      regex: climbingTo(`${exceptions}(${forbidden.join('|')})/`),
+      message: `Imports point one way: see what ${layer} may import in eslint.config.js.`,
+    },
+    ...types.map((module) => ({
+      regex: climbingTo(`${module}\\.js$`),
+      allowTypeImports: true,
+      message: `${layer} may import only its types.`,
+    })),
+    ...(layer === 'sql' ? [] : [PARSER]),
+    ...(layer === 'cli' ? [] : [PROCESS]),
+  ];
+  return { files: [`${folderOf(layer)}/**/*.ts`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  globalIgnores(['dist', 'coverage', 'test/fixtures']),
+  js.configs.recommended,
+  {
+    files: ['**/*.js', '**/*.mjs', 'test/**/*.ts'],
+    extends: [tseslint.configs.recommended],
+    languageOptions: {
+      globals: { console: 'readonly', performance: 'readonly', process: 'readonly', URL: 'readonly' },
+    },
+  },
+  {
+    files: ['{src,rules,reporters}/**/*.ts'],
+    extends: [tseslint.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/no-explicit-any': 'error',
+      '@typescript-eslint/restrict-template-expressions': [
+        'error',
+        { allowAny: false, allowBoolean: false, allowNullish: false, allowNumber: true, allowRegExp: false },
+      ],
+      'no-restricted-imports': ['error', { patterns: [PARSER, PROCESS] }],
+    },
+  },
+  {
+    files: ['{src,rules,reporters}/**/*.ts'],
+    ignores: ['src/cli/**'],
+    rules: {
+      'no-console': 'error',
+      'no-restricted-properties': [
+        'error',
+        ...PROCESS_MEMBERS.map((property) => ({ object: 'process', property, message: PRINTING })),
+      ],
+    },
+  },
+  Object.entries(MAY_IMPORT).map(importDirection),
+);

@@ -1,4 +1,5 @@
-import type { DefElem, Node } from '@pgsql/types';
+import type { DefElem, Node, RangeVar } from '@pgsql/types';
+import type { Name } from '../catalog/lookup.js';
 
 type KeysOf<Union> = Union extends unknown ? keyof Union : never;
 
@@ -43,13 +44,12 @@ export function strings(nodes: readonly Node[] | undefined): string[] {
   return all('String', nodes).map((node) => node.sval ?? '');
 }
 
-export interface QualifiedName {
-  readonly schema?: string | undefined;
-  readonly name: string;
+export function qualifiedName(parts: readonly string[]): Name {
+  return { schema: parts.at(-2), name: parts.at(-1) ?? '' };
 }
 
-export function qualifiedName(parts: readonly string[]): QualifiedName {
-  return { schema: parts.at(-2), name: parts.at(-1) ?? '' };
+export function relationName(range: RangeVar | undefined): Name {
+  return { schema: range?.schemaname, name: range?.relname ?? '' };
 }
 
 /** The parts of a dotted name, however the grammar wraps it. */

@@ -67,7 +67,8 @@ class CreateNesting {
 
 function readsInlineData(text: string, start: number, end: number): boolean {
   const lexer = new Lexer(text, start);
-  if (lexer.next() !== 'word' || lexer.text !== 'copy') return false;
+  const first = lexer.next() === 'word' ? lexer.text : '';
+  if (first !== 'copy') return false;
   for (let previous = ''; lexer.nextCode() !== 'end' && lexer.start < end; previous = lexer.text) {
     if (previous === 'from' && lexer.text === 'stdin') return true;
   }

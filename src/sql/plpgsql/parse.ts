@@ -1,7 +1,9 @@
 import { quoteName, quoteText } from '../../catalog/quote.js';
+import type { SyntaxProblem } from '../../source/diagnostic.js';
 import type { Fragment } from '../fragment.js';
-import { tokens } from '../lexer.js';
+import { type Token, tokens } from '../lexer.js';
 import { parsePlpgsqlTree } from '../parser.js';
+import { syntaxProblem } from '../script.js';
 import { declarationsByBlock, namesUsedAsRecords, withPlainTypes } from './declarations.js';
 import type { Program } from './program.js';
 import { ProgramReader } from './reader.js';
@@ -23,12 +25,13 @@ export const DO_BLOCK: RoutineHeader = {
 };
 
 export interface ProgramFailure {
-  readonly complaint: string;
-  /** Otherwise the parser may be at fault, for it works without a catalog. */
-  readonly isSyntaxError: boolean;
+  /** Undefined where the parser may be at fault, for it works without a catalog. */
+  readonly problem: SyntaxProblem | undefined;
 }
 
 const SYNTAX_COMPLAINTS = ['syntax error', 'unterminated', 'missing ', 'mismatched parentheses', 'unexpected end'];
+
+const MOST_PLACES_TRIED = 200;
 
 export function parseProgram(body: Fragment, header: RoutineHeader): Program | ProgramFailure {
   const blocks = declarationsByBlock(body.text);
@@ -39,11 +42,27 @@ export function parseProgram(body: Fragment, header: RoutineHeader): Program | P
   }
   if ('complaint' in result) {
     const { complaint } = result;
-    return { complaint, isSyntaxError: SYNTAX_COMPLAINTS.some((start) => complaint.startsWith(start)) };
+    const isSyntaxError = SYNTAX_COMPLAINTS.some((start) => complaint.startsWith(start));
+    return { problem: isSyntaxError ? locate(complaint, body, header) : undefined };
   }
   const raw = (result.tree as RawTree).plpgsql_funcs[0]?.PLpgSQL_function;
-  if (!raw) return { complaint: 'the parser returned nothing', isSyntaxError: false };
+  if (!raw) return { problem: undefined };
   return new ProgramReader(raw, body, blocks).read(prefersColumns(body.text));
+}
+
+/** The parser names the token but not its place. That is the first such token at which a cut body fails alike. */
+function locate(complaint: string, body: Fragment, header: RoutineHeader): SyntaxProblem {
+  const all = [...tokens(body.text)];
+  const named = all.filter(({ start, end }) => complaint.endsWith(`near "${body.text.slice(start, end)}"`));
+  const records = namesUsedAsRecords(body.text);
+  const plain = withPlainTypes(body.text, declarationsByBlock(body.text), records);
+  const shift = plain.length - body.text.length;
+  const failsAlike = ({ end }: Token) => {
+    const result = parsePlpgsqlTree(definition(header, `${plain.slice(0, end + shift)} ;`, records));
+    return 'complaint' in result && result.complaint === complaint;
+  };
+  const token = named.slice(0, MOST_PLACES_TRIED).find(failsAlike) ?? named[0] ?? all.at(-1);
+  return syntaxProblem(body, { message: complaint, offset: token?.start ?? 0 });
 }
 
 function definition(

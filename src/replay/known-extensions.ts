@@ -1,0 +1,31 @@
+import type { Name } from '../catalog/lookup.js';
+
+/** The schema that an extension makes for itself. */
+export const EXTENSION_SCHEMAS = new Map(
+  Object.entries({
+    pg_cron: 'cron',
+    pg_graphql: 'graphql',
+    pg_net: 'net',
+    pg_tle: 'pgtle',
+    pgmq: 'pgmq',
+    pgsodium: 'pgsodium',
+    postgis_tiger_geocoder: 'tiger',
+    postgis_topology: 'topology',
+    supa_audit: 'audit',
+    supabase_vault: 'vault',
+    timescaledb: 'timescaledb_information',
+  }),
+);
+
+/** Schemas that may be there without CREATE EXTENSION, because a dashboard switched the extension on. */
+const SWITCHED_ON = new Set(['cron', 'net', 'pgmq', 'pgsodium', 'pgsodium_masks', 'vault', 'supabase_functions', 'supabase_migrations']);
+
+/** Relations that extensions put in whichever schema they are installed in. */
+const RELATIONS = new Set(
+  `spatial_ref_sys geometry_columns geography_columns raster_columns raster_overviews pg_stat_statements
+  pg_stat_statements_info hypopg_list_indexes hypopg_hidden_indexes wrappers_fdw_stats part_config part_config_sub`.split(/\s+/),
+);
+
+export function belongsToExtension({ schema = '', name }: Name): boolean {
+  return SWITCHED_ON.has(schema) || RELATIONS.has(name);
+}

@@ -35,7 +35,10 @@ export function bindAll(nodes: readonly Node[] | undefined, context: Context): E
   return (nodes ?? []).map((node) => bindExpr(node, context));
 }
 
-export function bindOrdering(nodes: readonly Node[] | undefined, key: (node: Node | undefined) => Expr | number): Ordering[] {
+export function bindOrdering(
+  nodes: readonly Node[] | undefined,
+  key: (node: Node | undefined) => Expr | number,
+): Ordering[] {
   return all('SortBy', nodes).map(({ node, sortby_dir, sortby_nulls }) => {
     const descending = sortby_dir === 'SORTBY_DESC';
     const nullsFirst = sortby_nulls === 'SORTBY_NULLS_DEFAULT' ? descending : sortby_nulls === 'SORTBY_NULLS_FIRST';
@@ -70,7 +73,13 @@ const BINDERS: Visitor<Context, Expr | undefined> = {
   }),
   BooleanTest({ booltesttype: test = 'IS_TRUE', ...node }, context) {
     const is = test.endsWith('UNKNOWN') ? null : test.endsWith('TRUE');
-    return { kind: 'test', ...siteOf(context, node), is, negated: test.includes('NOT'), arg: bindExpr(node.arg, context) };
+    return {
+      kind: 'test',
+      ...siteOf(context, node),
+      is,
+      negated: test.includes('NOT'),
+      arg: bindExpr(node.arg, context),
+    };
   },
   TypeCast: (node, context) => ({
     kind: 'cast',
@@ -140,12 +149,24 @@ function bindCall(node: FuncCall, context: Context): Expr {
   const { schema, name } = qualifiedName(strings(node.funcname));
   const argNames = (node.args ?? []).map((arg) => as('NamedArgExpr', arg)?.name);
   const routines = chooseOverloads(context.lookup.routines({ schema, name }), args, argNames);
-  const call: CallExpr = { kind: 'call', ...site, schema, name, routines, args, argNames, spreadsLast: node.func_variadic };
+  const call: CallExpr = {
+    kind: 'call',
+    ...site,
+    schema,
+    name,
+    routines,
+    args,
+    argNames,
+    spreadsLast: node.func_variadic,
+  };
   const isAggregate = routines.length > 0 ? routines[0]?.form === 'aggregate' : AGGREGATES.has(name);
   if (!isAggregate && !node.agg_order && !node.agg_filter) return call;
   if (context.scope) context.scope.hasAggregate = true;
   const orderBy = bindOrdering(node.agg_order, (key) => bindExpr(key, context));
-  return { ...call, aggregate: { distinct: node.agg_distinct ?? false, orderBy, filter: bindOptional(node.agg_filter, context) } };
+  return {
+    ...call,
+    aggregate: { distinct: node.agg_distinct ?? false, orderBy, filter: bindOptional(node.agg_filter, context) },
+  };
 }
 
 function bindSubquery(node: SubLink, context: Context): Expr | undefined {

@@ -40,10 +40,13 @@ export function bindFromItem(node: Node, context: ScopedContext): BoundItem {
 function bindSource(node: Node, context: ScopedContext): Source {
   if ('RangeVar' in node) return bindRelation(node.RangeVar, context);
   if ('RangeFunction' in node) return bindFunction(node.RangeFunction, context);
-  if ('RangeTableSample' in node && node.RangeTableSample.relation) return bindSource(node.RangeTableSample.relation, context);
+  if ('RangeTableSample' in node && node.RangeTableSample.relation)
+    return bindSource(node.RangeTableSample.relation, context);
   const { subquery, alias, lateral } = as('RangeSubselect', node) ?? {};
-  const query = subquery && bindQuery(subquery, lateral ? context : { ...context, scope: withoutSources(context.scope) });
-  if (!query) return { kind: 'opaque', alias: as('JsonTable', node)?.alias?.aliasname, args: opaque(node, context).args };
+  const query =
+    subquery && bindQuery(subquery, lateral ? context : { ...context, scope: withoutSources(context.scope) });
+  if (!query)
+    return { kind: 'opaque', alias: as('JsonTable', node)?.alias?.aliasname, args: opaque(node, context).args };
   const names = query.outputs.map(({ name }) => name);
   return { kind: 'query', query, alias: alias?.aliasname, names: renamed(names, alias) };
 }
@@ -59,7 +62,8 @@ export function bindRelation(node: RangeVar, context: Context): Source {
   const name = relationName(node);
   const alias = node.alias?.aliasname;
   const common = name.schema === undefined ? context.scope?.commonTable(name.name) : undefined;
-  if (common?.query) return { kind: 'query', query: common.query, alias: alias ?? name.name, names: renamed(common.names, node.alias) };
+  if (common?.query)
+    return { kind: 'query', query: common.query, alias: alias ?? name.name, names: renamed(common.names, node.alias) };
   const relation = common ? undefined : (context.lookup.relation(name) ?? context.missingRelation?.(name));
   if (!relation) return { kind: 'opaque', alias: alias ?? name.name, args: [] };
   return { kind: 'relation', ...siteOf(context, node), relation, alias };
@@ -81,7 +85,9 @@ function resultColumns(call: Expr, alias: string): readonly string[] {
   const [routine] = call.routines;
   if (routine) return rowColumns(routine) ?? [alias];
   if (call.name === 'unnest') return call.args.map(() => alias);
-  return BUILT_IN_COLUMNS.find(([names]) => names.test(call.name))?.[1] ?? (BUILT_IN_SCALARS.test(call.name) ? [alias] : []);
+  return (
+    BUILT_IN_COLUMNS.find(([names]) => names.test(call.name))?.[1] ?? (BUILT_IN_SCALARS.test(call.name) ? [alias] : [])
+  );
 }
 
 /** The columns of a routine's result, if that is a row or a named value. */
@@ -121,10 +127,15 @@ function bindJoin(node: JoinExpr, context: ScopedContext): BoundItem {
     return { name, expr: type === 'full' ? syntaxCall('coalesce', both, site) : both[type === 'right' ? 1 : 0] };
   });
   for (const { name, expr } of merged) scope.merged.set(name, expr);
-  const equalities = shared.map(
-    (name): Expr => ({ kind: 'operator', ...site, operator: '=', left: left.column(name), right: right.column(name) }),
-  );
-  const on: Expr | undefined = shared.length > 0 ? { kind: 'and', ...site, args: equalities } : bindOptional(node.quals, context);
+  const equalities = shared.map((name): Expr => ({
+    kind: 'operator',
+    ...site,
+    operator: '=',
+    left: left.column(name),
+    right: right.column(name),
+  }));
+  const on: Expr | undefined =
+    shared.length > 0 ? { kind: 'and', ...site, args: equalities } : bindOptional(node.quals, context);
   return {
     item: { kind: 'join', type, left: left.bound, right: right.bound, on },
     star: [...merged, ...[...left.star, ...right.star].filter(({ name }) => !shared.includes(name))],

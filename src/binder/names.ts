@@ -33,7 +33,9 @@ function qualifiedColumn(parts: readonly string[], site: Site, { scope }: Contex
 /** The row of a function that returns one plain value is that value. */
 function wholeRow(source: Source, site: Site): Expr {
   const [only, ...others] = source.kind === 'function' ? source.names : [];
-  return only !== undefined && others.length === 0 ? columnOf(source, only, site) : { kind: 'whole-row', ...site, source };
+  return only !== undefined && others.length === 0
+    ? columnOf(source, only, site)
+    : { kind: 'whole-row', ...site, source };
 }
 
 /** A field of a row. Of a row that a subquery gives, it is the same subquery for that column alone. */

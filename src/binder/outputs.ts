@@ -12,12 +12,17 @@ export interface Outputs {
 }
 
 /** Binds a select list or a RETURNING list. */
-export function bindOutputs(targets: readonly Node[] | undefined, star: readonly Output[], context: ScopedContext): Outputs {
+export function bindOutputs(
+  targets: readonly Node[] | undefined,
+  star: readonly Output[],
+  context: ScopedContext,
+): Outputs {
   let outputsKnown = true;
   const outputs = all('ResTarget', targets).flatMap(({ name, val }): readonly Output[] => {
     const reference = as('ColumnRef', val);
     const last = (reference?.fields ?? as('A_Indirection', val)?.indirection)?.at(-1);
-    if (!last || !('A_Star' in last)) return [{ name: name ?? nameOf(val) ?? '?column?', expr: bindExpr(val, context) }];
+    if (!last || !('A_Star' in last))
+      return [{ name: name ?? nameOf(val) ?? '?column?', expr: bindExpr(val, context) }];
     const [qualifier, schema] = strings(reference?.fields).reverse();
     if (reference && qualifier === undefined) {
       outputsKnown &&= !context.scope.sources.some(isOpen);
@@ -25,7 +30,9 @@ export function bindOutputs(targets: readonly Node[] | undefined, star: readonly
     }
     const source = context.scope.source(qualifier ?? '', schema);
     outputsKnown &&= source !== undefined && !isOpen(source);
-    return source ? outputsOf(source, siteOf(context, reference ?? {})) : [{ name: '?column?', expr: bindExpr(val, context) }];
+    return source
+      ? outputsOf(source, siteOf(context, reference ?? {}))
+      : [{ name: '?column?', expr: bindExpr(val, context) }];
   });
   return { outputs, outputsKnown };
 }

@@ -23,7 +23,9 @@ export function chooseOverloads(
   });
   const best = callable.filter((_, index) => scores[index] === Math.max(...scores));
   // An overload hides those of the same types further along the search path.
-  return best.filter((routine, index) => !best.slice(0, index).some((earlier) => sameInputs(earlier.inputs, routine.inputs)));
+  return best.filter(
+    (routine, index) => !best.slice(0, index).some((earlier) => sameInputs(earlier.inputs, routine.inputs)),
+  );
 }
 
 /** The parameter that takes each argument, or undefined if the routine cannot be called so. */
@@ -46,7 +48,8 @@ export function sameInputs(a: readonly { type: SqlType }[], b: readonly { type: 
 function fit(arg: Expr, parameter: Parameter | undefined): number {
   if (!parameter) return 0;
   const given = typeOf(arg);
-  const wanted = parameter.mode === 'variadic' && !given?.isArray ? { ...parameter.type, isArray: false } : parameter.type;
+  const wanted =
+    parameter.mode === 'variadic' && !given?.isArray ? { ...parameter.type, isArray: false } : parameter.type;
   // A quoted literal takes any type, and prefers text.
   if (!given) return arg.kind === 'constant' && !wanted.isArray && TEXTUAL.includes(wanted.name) ? 1 : 0;
   if (sameType(given, wanted)) return 10;

@@ -2,7 +2,17 @@ import type { Expr, Query, RoutineBody } from '../catalog/expression.js';
 import type { Routine } from '../catalog/model.js';
 import type { Fragment } from '../sql/fragment.js';
 import { expressionOf, statementOf } from '../sql/plpgsql/pieces.js';
-import { type Block, bodiesOf, type Conditional, type Loop, type Program, type RowSource, someStep, type Step, type Target } from '../sql/plpgsql/program.js';
+import {
+  type Block,
+  bodiesOf,
+  type Conditional,
+  type Loop,
+  type Program,
+  type RowSource,
+  someStep,
+  type Step,
+  type Target,
+} from '../sql/plpgsql/program.js';
 import type { Statement } from '../sql/script.js';
 import { type Context, unplaced } from './context.js';
 import { bindQuery } from './query.js';
@@ -29,7 +39,9 @@ export function bindProgram(program: Program, routine: Routine, context: Context
 export function valueOfQuery(query: Query, context: Pick<Context, 'excerpt'>): Expr {
   const isBare = query.kind === 'select' && query.from.length === 0 && !query.where && !query.isGrouped;
   const [only, ...others] = query.outputs;
-  return isBare && only && others.length === 0 ? only.expr : { kind: 'subquery', ...unplaced(context), mode: 'scalar', query };
+  return isBare && only && others.length === 0
+    ? only.expr
+    : { kind: 'subquery', ...unplaced(context), mode: 'scalar', query };
 }
 
 class ProgramBinder {
@@ -58,7 +70,9 @@ class ProgramBinder {
       if (!only) return { kind: 'array', ...site, args: [] };
       return others.reduce((left, right) => ({ kind: 'operator', ...site, operator: '||', left, right }), only);
     }
-    const outputs = this.routine.parameters.flatMap(({ mode }, slot) => (mode === 'out' || mode === 'inout' ? [slot] : []));
+    const outputs = this.routine.parameters.flatMap(({ mode }, slot) =>
+      mode === 'out' || mode === 'inout' ? [slot] : [],
+    );
     return (outputs.length === 1 ? state.values.get(outputs[0] ?? -1) : undefined) ?? this.unknown;
   }
 
@@ -108,7 +122,11 @@ class ProgramBinder {
     let state: State = { ...outer, declared: [...outer.declared, ...declares] };
     for (const slot of declares) {
       const initial = this.program.variables[slot]?.initial;
-      state = this.assign(state, [{ slot }], [initial ? this.value(initial, state) : { kind: 'constant', ...unplaced(this.context), value: null }]);
+      state = this.assign(
+        state,
+        [{ slot }],
+        [initial ? this.value(initial, state) : { kind: 'constant', ...unplaced(this.context), value: null }],
+      );
     }
     // Handlers are read for what they touch. The result is that of a run without errors.
     for (const handler of handlers) this.run(handler.body, state, () => this.unknown);
@@ -116,7 +134,8 @@ class ProgramBinder {
   }
 
   private conditional({ branches, otherwise }: Conditional, state: State, next: Continuation): Expr {
-    const changes = (step: Step) => ['return', 'return-next', 'return-query'].includes(step.kind) || targetsOf(step).length > 0;
+    const changes = (step: Step) =>
+      ['return', 'return-next', 'return-query'].includes(step.kind) || targetsOf(step).length > 0;
     const matters = [...branches.map(({ body }) => body), otherwise].some((body) =>
       someStep(body, (step) => changes(step) || (step.kind === 'raise' && step.isError)),
     );
@@ -124,7 +143,10 @@ class ProgramBinder {
     const choice: Expr = {
       kind: 'case',
       ...unplaced(this.context),
-      branches: branches.map(({ condition, body }) => ({ when: this.value(condition, state), then: this.run(body, state, then) })),
+      branches: branches.map(({ condition, body }) => ({
+        when: this.value(condition, state),
+        then: this.run(body, state, then),
+      })),
       otherwise: this.run(otherwise, state, then),
     };
     return matters ? choice : next(state);
@@ -152,17 +174,28 @@ class ProgramBinder {
     const isRecord = into.length === 1 && isRecordType(this.program.variables[into[0]?.slot ?? -1]?.type);
     const values = columns.slice(0, into.length).map((outputs): Expr => {
       const narrowed = { ...query, outputs, orderBy: [] };
-      return isRecord ? { kind: 'subquery', ...site, mode: 'scalar', query: narrowed } : valueOfQuery(narrowed, this.context);
+      return isRecord
+        ? { kind: 'subquery', ...site, mode: 'scalar', query: narrowed }
+        : valueOfQuery(narrowed, this.context);
     });
-    return this.assign(this.assign(state, into, values), [found], [{ kind: 'subquery', ...site, mode: 'exists', query }]);
+    return this.assign(
+      this.assign(state, into, values),
+      [found],
+      [{ kind: 'subquery', ...site, mode: 'exists', query }],
+    );
   }
 
   private assign(state: State, targets: readonly Target[], values: readonly Expr[]): State {
-    const assigned = targets.map(({ slot, field }, index) => [slot, (field === undefined ? values[index] : undefined) ?? this.unknown] as const);
+    const assigned = targets.map(
+      ({ slot, field }, index) => [slot, (field === undefined ? values[index] : undefined) ?? this.unknown] as const,
+    );
     return { ...state, values: new Map([...state.values, ...assigned]) };
   }
 
-  private returned({ value, slot }: { value: Fragment | undefined; slot: number | undefined }, state: State): Expr | undefined {
+  private returned(
+    { value, slot }: { value: Fragment | undefined; slot: number | undefined },
+    state: State,
+  ): Expr | undefined {
     if (value) return this.value(value, state);
     return slot === undefined || slot < 0 ? undefined : this.variables(state).read(slot, unplaced(this.context));
   }

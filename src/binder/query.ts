@@ -20,14 +20,20 @@ export function bindQuery(node: Node, context: Context): Query | undefined {
 }
 
 /** Opens a query's level, with its WITH queries in view. */
-export function enterQuery(withClause: WithClause | undefined, outer: Context): { context: ScopedContext; ctes: Query[] } {
+export function enterQuery(
+  withClause: WithClause | undefined,
+  outer: Context,
+): { context: ScopedContext; ctes: Query[] } {
   const context = { ...outer, scope: new Scope(outer.scope) };
   const { commonTables } = context.scope;
   const ctes = all('CommonTableExpr', withClause?.ctes).flatMap(({ ctename = '', ctequery, aliascolnames }) => {
     if (withClause?.recursive) commonTables.set(ctename, { query: undefined, names: [] });
     const query = ctequery && bindQuery(ctequery, context);
     const given = strings(aliascolnames);
-    commonTables.set(ctename, { query, names: [...given, ...(query?.outputs ?? []).slice(given.length).map(({ name }) => name)] });
+    commonTables.set(ctename, {
+      query,
+      names: [...given, ...(query?.outputs ?? []).slice(given.length).map(({ name }) => name)],
+    });
     return query ?? [];
   });
   return { context, ctes };
@@ -54,7 +60,11 @@ function bindSelect(node: SelectStmt, outer: Context): Query {
   }
 
   const items = (node.fromClause ?? []).map((item) => bindFromItem(item, context));
-  const { outputs, outputsKnown } = bindOutputs(node.targetList, items.flatMap(({ star }) => star), context);
+  const { outputs, outputsKnown } = bindOutputs(
+    node.targetList,
+    items.flatMap(({ star }) => star),
+    context,
+  );
   const key = (each: Node): Expr => {
     const [name = ''] = strings(as('ColumnRef', each)?.fields);
     const isInput = context.scope.column(name, unplaced(context)) !== undefined;
@@ -78,6 +88,7 @@ function bindSelect(node: SelectStmt, outer: Context): Query {
 /** ORDER BY and GROUP BY may give an output's name or number. */
 function outputPlace(key: Node | undefined, outputs: readonly Output[]): number | undefined {
   const parts = strings(as('ColumnRef', key)?.fields);
-  const place = parts.length === 1 ? outputs.findIndex(({ name }) => name === parts[0]) : (as('A_Const', key)?.ival?.ival ?? 0) - 1;
+  const place =
+    parts.length === 1 ? outputs.findIndex(({ name }) => name === parts[0]) : (as('A_Const', key)?.ival?.ival ?? 0) - 1;
   return place < 0 ? undefined : place;
 }

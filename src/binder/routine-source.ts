@@ -53,7 +53,9 @@ export class WrittenBody implements RoutineSource {
     const lookup = this.atomic?.lookup ?? new Lookup(catalog, schemasOnPath(catalog, path, routine.owner));
     const context = { lookup, excerpt: this.sql };
     try {
-      return parsed.kind === 'sql' ? bindStatements(parsed.statements, routine, context) : bindProgram(parsed.program, routine, context);
+      return parsed.kind === 'sql'
+        ? bindStatements(parsed.statements, routine, context)
+        : bindProgram(parsed.program, routine, context);
     } catch (error) {
       if (error instanceof RangeError) return undefined;
       throw error;

@@ -5,7 +5,14 @@ import { as, qualifiedName, strings, textOf } from '../sql/nodes.js';
 import { parseOne } from '../sql/parser.js';
 
 const SERIALS = new Map(
-  Object.entries({ smallserial: 'int2', serial2: 'int2', serial: 'int4', serial4: 'int4', bigserial: 'int8', serial8: 'int8' }),
+  Object.entries({
+    smallserial: 'int2',
+    serial2: 'int2',
+    serial: 'int4',
+    serial4: 'int4',
+    bigserial: 'int8',
+    serial8: 'int8',
+  }),
 );
 
 /** Postgres's own types come first on every search path, so a table called `name` or `date` does not hide them. */

@@ -20,7 +20,9 @@ export class VariableScope implements Variables {
     this.yieldToColumns = program?.prefersColumns ?? true;
     this.labels = routine ? [routine.name] : [];
     const parameters = routine?.parameters ?? [];
-    this.visible = parameters.flatMap((parameter, slot) => (program || routine?.inputs.includes(parameter) ? [slot] : []));
+    this.visible = parameters.flatMap((parameter, slot) =>
+      program || routine?.inputs.includes(parameter) ? [slot] : [],
+    );
     if (!program) return;
     // What no block declares is the language's own: FOUND, NEW, TG_TAG, SQLSTATE.
     for (const [slot, variable] of program.variables.entries()) {
@@ -45,7 +47,9 @@ export class VariableScope implements Variables {
     const labelled = this.labels.includes(first) && rest[0] !== undefined ? this.slotOf(rest[0]) : undefined;
     const slot = labelled ?? this.slotOf(first);
     if (slot === undefined) return undefined;
-    return rest.slice(labelled === undefined ? 0 : 1).reduce((of, name) => fieldOf(of, name, site), this.read(slot, site));
+    return rest
+      .slice(labelled === undefined ? 0 : 1)
+      .reduce((of, name) => fieldOf(of, name, site), this.read(slot, site));
   }
 
   numbered(number: number, site: Site): Expr | undefined {
@@ -55,7 +59,9 @@ export class VariableScope implements Variables {
 
   read(slot: number, site: Site): Expr {
     const type = this.routine?.parameters[slot]?.type ?? this.typeOf(slot);
-    return this.valueOf(slot) ?? { kind: 'variable', ...site, slot, name: this.nameOf(slot) ?? `$${String(slot + 1)}`, type };
+    return (
+      this.valueOf(slot) ?? { kind: 'variable', ...site, slot, name: this.nameOf(slot) ?? `$${String(slot + 1)}`, type }
+    );
   }
 
   private nameOf(slot: number): string | undefined {

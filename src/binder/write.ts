@@ -9,7 +9,12 @@ import { bindQuery, enterQuery } from './query.js';
 import { outputsOf } from './scope.js';
 
 export function bindWrite(node: Node, outer: Context): Write | undefined {
-  const [insert, update, remove, merge] = [as('InsertStmt', node), as('UpdateStmt', node), as('DeleteStmt', node), as('MergeStmt', node)];
+  const [insert, update, remove, merge] = [
+    as('InsertStmt', node),
+    as('UpdateStmt', node),
+    as('DeleteStmt', node),
+    as('MergeStmt', node),
+  ];
   const statement = insert ?? update ?? remove ?? merge;
   if (!statement?.relation) return undefined;
   const { context, ctes } = enterQuery(statement.withClause, outer);

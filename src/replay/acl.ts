@@ -15,37 +15,61 @@ export interface AclChange {
 /** The list after a GRANT or a REVOKE: the same list, if that changes nothing. */
 export function changeAcl(acl: Acl, { isGrant, roles, privileges, grantOption, at }: AclChange): Acl {
   const isNamed = ({ grantee, privilege }: Grant) => roles.includes(grantee) && privileges.includes(privilege);
-  const withOption = (grantable: boolean) => acl.grants.map((grant) => (isNamed(grant) ? { ...grant, grantable } : grant));
+  const withOption = (grantable: boolean) =>
+    acl.grants.map((grant) => (isNamed(grant) ? { ...grant, grantable } : grant));
   if (!isGrant) {
     if (grantOption) return { ...acl, grants: withOption(false) };
-    const isNew = (role: Role) => !acl.revokes.some(({ from, privileges: taken }) => from === role && privileges.every((each) => taken.includes(each)));
+    const isNew = (role: Role) =>
+      !acl.revokes.some(
+        ({ from, privileges: taken }) => from === role && privileges.every((each) => taken.includes(each)),
+      );
     const revokes = roles.filter(isNew).map((from) => ({ from, privileges, at }));
     if (revokes.length === 0 && !acl.grants.some(isNamed)) return acl;
     return { grants: acl.grants.filter((grant) => !isNamed(grant)), revokes: [...acl.revokes, ...revokes] };
   }
-  const wanted = [...new Set(roles)].flatMap((grantee) => privileges.map((privilege) => ({ grantee, privilege, grantable: grantOption, at })));
+  const wanted = [...new Set(roles)].flatMap((grantee) =>
+    privileges.map((privilege) => ({ grantee, privilege, grantable: grantOption, at })),
+  );
   return withGrants(grantOption ? { ...acl, grants: withOption(true) } : acl, wanted);
 }
 
 function withGrants(acl: Acl, wanted: readonly Grant[]): Acl {
-  const added = wanted.filter((grant) => !acl.grants.some(({ grantee, privilege }) => grantee === grant.grantee && privilege === grant.privilege));
+  const added = wanted.filter(
+    (grant) => !acl.grants.some(({ grantee, privilege }) => grantee === grant.grantee && privilege === grant.privilege),
+  );
   return added.length === 0 ? acl : { ...acl, grants: [...acl.grants, ...added] };
 }
 
 export function withNewOwner(acl: Acl, from: Role, to: Role): Acl {
   if (from === to) return acl;
   const kept = { ...acl, grants: acl.grants.filter(({ grantee }) => grantee !== from) };
-  return withGrants(kept, acl.grants.filter(({ grantee }) => grantee === from).map((grant) => ({ ...grant, grantee: to })));
+  return withGrants(
+    kept,
+    acl.grants.filter(({ grantee }) => grantee === from).map((grant) => ({ ...grant, grantee: to })),
+  );
 }
 
 /** What Postgres grants on a new object when no default privileges are set. */
 export function builtInAcl(objectClass: ObjectClass, owner: Role): Acl {
   const roles = objectClass === 'function' || objectClass === 'type' ? [owner, PUBLIC] : [owner];
-  return changeAcl(NO_GRANTS, { isGrant: true, roles, privileges: ALL_PRIVILEGES[objectClass], grantOption: false, at: undefined });
+  return changeAcl(NO_GRANTS, {
+    isGrant: true,
+    roles,
+    privileges: ALL_PRIVILEGES[objectClass],
+    grantOption: false,
+    at: undefined,
+  });
 }
 
-export function findDefaults(catalog: Catalog, objectClass: ObjectClass, role: Role, schema: Schema | undefined): DefaultPrivileges | undefined {
-  return [...catalog.defaultPrivileges].find((each) => each.objectClass === objectClass && each.role === role && each.schema === schema);
+export function findDefaults(
+  catalog: Catalog,
+  objectClass: ObjectClass,
+  role: Role,
+  schema: Schema | undefined,
+): DefaultPrivileges | undefined {
+  return [...catalog.defaultPrivileges].find(
+    (each) => each.objectClass === objectClass && each.role === role && each.schema === schema,
+  );
 }
 
 /** A schema's default privileges only add to the global ones, so they cannot take PUBLIC's EXECUTE away. */

@@ -19,21 +19,16 @@ export function dropObjects(session: Session, objects: readonly CatalogObject[],
   const blocker = blockers.find(({ dependent }) => !doomed.has(dependent) && dependent.origin !== 'assumed');
   if (blocker && behavior === 'restrict') {
     const { dependent, on } = blocker;
-    throw new BlockedDrop(`cannot drop ${on.name} because ${dependent.kind} ${dependent.name} depends on it`, objects);
+    throw new PostgresError(
+      'dependent_objects_still_exist',
+      `cannot drop ${on.name} because ${dependent.kind} ${dependent.name} depends on it`,
+    );
   }
   for (const object of doomed) {
-    if (object.kind === 'policy' && !doomed.has(object.table)) editor.update(object.table, { policyDroppedAt: session.at });
+    if (object.kind === 'policy' && !doomed.has(object.table))
+      editor.update(object.table, { policyDroppedAt: session.at });
     if (object.kind === 'routine' && behavior === 'cascade') doubtPossibleCallers(session, object);
     editor.remove(object);
-  }
-}
-
-export class BlockedDrop extends PostgresError {
-  constructor(
-    message: string,
-    readonly objects: readonly CatalogObject[],
-  ) {
-    super('dependent_objects_still_exist', message);
   }
 }
 
@@ -52,7 +47,12 @@ function doubtPossibleCallers(session: Session, routine: Routine): void {
   if ((routine.schema.routines.get(routine.name)?.length ?? 0) < 2) return;
   for (const policy of session.catalog.tables().flatMap(({ policies }) => policies)) {
     const mayCall = [policy.using, policy.check].some(
-      (clause) => clause && someExpr(clause.expr, (expr) => expr.kind === 'call' && expr.routines.length > 1 && expr.routines.includes(routine)),
+      (clause) =>
+        clause &&
+        someExpr(
+          clause.expr,
+          (expr) => expr.kind === 'call' && expr.routines.length > 1 && expr.routines.includes(routine),
+        ),
     );
     if (!mayCall) continue;
     session.editor.doubt(policy, 'definition', session.at);

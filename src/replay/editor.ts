@@ -5,7 +5,9 @@ import { Journal } from './journal.js';
 import { register, unregister } from './registry.js';
 
 type Optional = 'origin' | 'at' | 'doubts' | 'needs' | 'partOf';
-export type Draft<T extends CatalogObject> = Omit<T, keyof Entry> & Pick<Entry, 'name'> & Partial<Pick<Entry, Optional>>;
+export type Draft<T extends CatalogObject> = Omit<T, keyof Entry> &
+  Pick<Entry, 'name'> &
+  Partial<Pick<Entry, Optional>>;
 
 /** Where Postgres begins to number the objects that users make. */
 const FIRST_ID = 16384;
@@ -47,7 +49,15 @@ export class Editor {
   create<T extends CatalogObject>(draft: Draft<T>): T {
     const at = this.origin === 'project' ? this.currentSpan() : undefined;
     const id = FIRST_ID + this.byId.size;
-    const entry: Omit<Entry, 'name'> = { id, origin: this.origin, at, dropped: true, doubts: [], needs: [], partOf: [] };
+    const entry: Omit<Entry, 'name'> = {
+      id,
+      origin: this.origin,
+      at,
+      dropped: true,
+      doubts: [],
+      needs: [],
+      partOf: [],
+    };
     const object = { ...entry, ...draft } as unknown as T;
     this.byId.set(id, object);
     this.journal.assign<Entry>(object, { dropped: false });

@@ -9,6 +9,9 @@ export interface Change {
 export class Journal {
   private readonly entries: (Change | (() => void))[] = [];
 
+  /** Rises with every change, so that what was computed from the catalog can tell when it is stale. */
+  version = 0;
+
   get position(): number {
     return this.entries.length;
   }
@@ -17,7 +20,7 @@ export class Journal {
     const before: Partial<T> = {};
     for (const key in patch) before[key] = target[key];
     Object.assign(target, patch);
-    this.entries.push(() => Object.assign(target, before));
+    this.record(() => Object.assign(target, before));
   }
 
   /** An undefined value removes the key. */
@@ -25,13 +28,13 @@ export class Journal {
     const write = (written: V | undefined) => (written === undefined ? map.delete(key) : map.set(key, written));
     const before = map.get(key);
     write(value);
-    this.entries.push(() => write(before));
+    this.record(() => write(before));
   }
 
   toggle<T>(set: Set<T>, item: T): void {
     const flip = () => set.delete(item) || set.add(item);
     flip();
-    this.entries.push(flip);
+    this.record(flip);
   }
 
   note(object: CatalogObject, aspect: Aspect): void {
@@ -44,9 +47,15 @@ export class Journal {
 
   rollBack(position: number): void {
     for (const entry of this.entries.splice(position).reverse()) if (typeof entry === 'function') entry();
+    this.version++;
   }
 
   commit(): void {
     this.entries.length = 0;
+  }
+
+  private record(undo: () => void): void {
+    this.entries.push(undo);
+    this.version++;
   }
 }

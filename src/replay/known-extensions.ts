@@ -18,12 +18,23 @@ export const EXTENSION_SCHEMAS = new Map(
 );
 
 /** Schemas that may be there without CREATE EXTENSION, because a dashboard switched the extension on. */
-const SWITCHED_ON = new Set(['cron', 'net', 'pgmq', 'pgsodium', 'pgsodium_masks', 'vault', 'supabase_functions', 'supabase_migrations']);
+const SWITCHED_ON = new Set([
+  'cron',
+  'net',
+  'pgmq',
+  'pgsodium',
+  'pgsodium_masks',
+  'vault',
+  'supabase_functions',
+  'supabase_migrations',
+]);
 
 /** Relations that extensions put in whichever schema they are installed in. */
 const RELATIONS = new Set(
   `spatial_ref_sys geometry_columns geography_columns raster_columns raster_overviews pg_stat_statements
-  pg_stat_statements_info hypopg_list_indexes hypopg_hidden_indexes wrappers_fdw_stats part_config part_config_sub`.split(/\s+/),
+  pg_stat_statements_info hypopg_list_indexes hypopg_hidden_indexes wrappers_fdw_stats part_config part_config_sub`.split(
+    /\s+/,
+  ),
 );
 
 export function belongsToExtension({ schema = '', name }: Name): boolean {

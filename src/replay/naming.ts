@@ -4,7 +4,12 @@ import { type Condition, PostgresError } from './errors.js';
 import type { Session } from './session.js';
 
 /** The name that Postgres makes up for an index, a constraint or a sequence, such as `orders_user_id_fkey1`. */
-export function chooseName(table: string, columns: readonly string[], label: string, isTaken: (name: string) => boolean): string {
+export function chooseName(
+  table: string,
+  columns: readonly string[],
+  label: string,
+  isTaken: (name: string) => boolean,
+): string {
   for (let attempt = 0; ; attempt++) {
     const name = joinWithin(table, columns.join('_'), attempt === 0 ? label : `${label}${String(attempt)}`);
     if (!isTaken(name)) return name;
@@ -31,12 +36,18 @@ export function relationNamed(schema: Schema, name: string): CatalogObject | und
  * A statement creates what is already there. That fails, but a dump repeats the platform's objects, and it is not
  * the project's fault that they exist.
  */
-export function refuseDuplicate(session: Session, existing: CatalogObject, condition: Condition, ifNotExists = false): void {
+export function refuseDuplicate(
+  session: Session,
+  existing: CatalogObject,
+  condition: Condition,
+  ifNotExists = false,
+): void {
   if (ifNotExists) return;
   const kind = existing.kind === 'routine' ? existing.form : existing.kind.replace('-', ' ');
   const error = new DuplicateError(condition, `${kind} ${existing.name} already exists`, existing);
   const holder = existing.partOf.find(({ kind }) => kind === 'table' || kind === 'column');
-  const isProjects = existing.origin === 'project' && (existing.kind === 'policy' || (holder?.origin ?? 'project') === 'project');
+  const isProjects =
+    existing.origin === 'project' && (existing.kind === 'policy' || (holder?.origin ?? 'project') === 'project');
   if (isProjects || session.isCaught(error)) throw error;
 }
 

@@ -27,9 +27,24 @@ export function newSchema(session: Session, name: string, draft?: Partial<Draft<
 }
 
 /** What tables, views and sequences start with. */
-export function relationDraft({ catalog, role }: Session, schema: Schema, name: string, objectClass: 'table' | 'sequence') {
+export function relationDraft(
+  { catalog, role }: Session,
+  schema: Schema,
+  name: string,
+  objectClass: 'table' | 'sequence',
+) {
   const acl = aclOfNew(catalog, objectClass, role, schema);
-  return { name, schema, owner: role, acl, columns: [], columnsKnown: true, lastColumnNumber: 0, indexes: [], triggers: [] };
+  return {
+    name,
+    schema,
+    owner: role,
+    acl,
+    columns: [],
+    columnsKnown: true,
+    lastColumnNumber: 0,
+    indexes: [],
+    triggers: [],
+  };
 }
 
 export function newTable(session: Session, schema: Schema, name: string, draft?: Partial<Draft<Table>>): Table {
@@ -49,11 +64,26 @@ export function newTable(session: Session, schema: Schema, name: string, draft?:
   });
 }
 
-export function newSequence(session: Session, schema: Schema, name: string, draft?: Partial<Draft<Sequence>>): Sequence {
-  return session.editor.create<Sequence>({ kind: 'sequence', ...relationDraft(session, schema, name, 'sequence'), ...draft });
+export function newSequence(
+  session: Session,
+  schema: Schema,
+  name: string,
+  draft?: Partial<Draft<Sequence>>,
+): Sequence {
+  return session.editor.create<Sequence>({
+    kind: 'sequence',
+    ...relationDraft(session, schema, name, 'sequence'),
+    ...draft,
+  });
 }
 
-export function newColumn({ editor }: Session, relation: Relation, name: string, type: SqlType | undefined, draft?: Partial<Draft<Column>>): Column {
+export function newColumn(
+  { editor }: Session,
+  relation: Relation,
+  name: string,
+  type: SqlType | undefined,
+  draft?: Partial<Draft<Column>>,
+): Column {
   const number = relation.lastColumnNumber + 1;
   editor.update(relation, { lastColumnNumber: number });
   return editor.create<Column>({

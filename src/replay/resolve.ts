@@ -11,6 +11,7 @@ import { type Condition, PostgresError } from './errors.js';
 import { belongsToExtension } from './known-extensions.js';
 import { newColumn, newRole, newSchema, newTable } from './new-objects.js';
 import type { Session } from './session.js';
+import { systemRelation } from './system/relations.js';
 
 const UNKNOWN_ASPECTS: readonly Aspect[] = ['rls', 'policies', 'grants', 'indexes'];
 
@@ -63,7 +64,9 @@ export function creationSchema(session: Session, { schema }: Name): Schema {
 }
 
 export function relationSchema(session: Session, range: RangeVar | undefined): Schema {
-  return range?.relpersistence === 't' ? resolveSchema(session, TEMPORARY_SCHEMA) : creationSchema(session, relationName(range));
+  return range?.relpersistence === 't'
+    ? resolveSchema(session, TEMPORARY_SCHEMA)
+    : creationSchema(session, relationName(range));
 }
 
 /** Whether others than the project fill this schema, so that a name missing from it is no surprise. */
@@ -72,9 +75,10 @@ export function isForeign(schema: Schema): boolean {
 }
 
 /** A stand-in for a relation that the catalog lacks. */
-export function assumeRelation(session: Session, name: Name): Table {
-  const isPostgres = name.schema === undefined && name.name.startsWith('pg_');
-  const schema = isPostgres ? resolveSchema(session, 'pg_catalog') : creationSchema(session, name);
+export function assumeRelation(session: Session, name: Name): Relation {
+  const system = systemRelation(session, name);
+  if (system) return system;
+  const schema = creationSchema(session, name);
   const origin: Origin = isForeign(schema) ? schema.origin : belongsToExtension(name) ? 'extension' : 'assumed';
   if (origin === 'assumed') reportMissing(session, 'undefined_table', `table ${schema.name}.${name.name}`);
   const doubts = UNKNOWN_ASPECTS.map((aspect) => ({ aspect, at: session.at }));
@@ -104,13 +108,17 @@ export function resolveColumn(session: Session, relation: Relation, name: string
   return newColumn(session, relation, name, undefined, { origin: 'assumed' });
 }
 
-export function findRoutine(session: Session, { objname, objargs, args_unspecified }: ObjectWithArgs): Routine | undefined {
+export function findRoutine(
+  session: Session,
+  { objname, objargs, args_unspecified }: ObjectWithArgs,
+): Routine | undefined {
   const { lookup } = session;
   const name = qualifiedName(strings(objname));
   const overloads = lookup.routines(name);
   if (!args_unspecified) {
     const wanted = all('TypeName', objargs).map((typeName) => ({ type: bindType(typeName, lookup) }));
-    const isProcedureMatch = (routine: Routine) => routine.form === 'procedure' && sameInputs(routine.parameters, wanted);
+    const isProcedureMatch = (routine: Routine) =>
+      routine.form === 'procedure' && sameInputs(routine.parameters, wanted);
     return overloads.find(({ inputs }) => sameInputs(inputs, wanted)) ?? overloads.find(isProcedureMatch);
   }
   const [first, ...others] = overloads;

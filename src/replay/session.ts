@@ -66,11 +66,6 @@ export class Session {
     return this.editor.origin === 'project' ? this.running.at(-1)?.at : undefined;
   }
 
-  /** The statement of the file that everything running began from. */
-  get topLevelAt(): Span | undefined {
-    return this.running[0]?.at;
-  }
-
   get sessionRole(): Role {
     return this.catalog.roles.get(this.settings.get('session_authorization') ?? MIGRATION_ROLE) ?? PUBLIC;
   }
@@ -84,7 +79,10 @@ export class Session {
     const setting = this.settings.get('search_path') ?? '';
     // ALTER DATABASE ... SET reaches only later sessions, and any file may have been deployed in one.
     const isUnset = setting === catalog.initialSearchPath && setting !== catalog.defaultSearchPath;
-    return new Lookup(catalog, schemasOnPath(catalog, isUnset ? `${setting},${catalog.defaultSearchPath}` : setting, this.role));
+    return new Lookup(
+      catalog,
+      schemasOnPath(catalog, isUnset ? `${setting},${catalog.defaultSearchPath}` : setting, this.role),
+    );
   }
 
   /** For binding the running statement's expressions. */

@@ -9,7 +9,16 @@ import { PostgresError } from '../errors.js';
 import { refuseDuplicate } from '../naming.js';
 import { findColumn, raiseIfCaught, resolveColumn, resolveRelation, resolveRole, resolveTable } from '../resolve.js';
 import type { Session } from '../session.js';
-import { addColumn, addColumnExpressions, addOwnedSequence, childrenOf, copyColumn, rowContext, setDefault, withInherited } from './columns.js';
+import {
+  addColumn,
+  addColumnExpressions,
+  addOwnedSequence,
+  childrenOf,
+  copyColumn,
+  rowContext,
+  setDefault,
+  withInherited,
+} from './columns.js';
 import { addConstraints } from './constraints.js';
 import type { Handlers } from './handlers.js';
 import { setOwner } from './ownership.js';
@@ -36,7 +45,8 @@ export const alterTableStatements: Handlers = {
     if ((missing_ok || objtype === 'OBJECT_SEQUENCE') && !session.lookup.relation(name)) return;
     const target = resolveRelation(session, name);
     // Postgres drops first, then adds columns, and does the rest after that.
-    const pass = ({ subtype = '' }: { subtype?: string }) => (subtype.startsWith('AT_Drop') ? 0 : subtype === 'AT_AddColumn' ? 1 : 2);
+    const pass = ({ subtype = '' }: { subtype?: string }) =>
+      subtype.startsWith('AT_Drop') ? 0 : subtype === 'AT_AddColumn' ? 1 : 2;
     for (const command of commands.toSorted((a, b) => pass(a) - pass(b))) {
       alter({ session, target, command, recurses: relation?.inh ?? false });
     }
@@ -72,7 +82,8 @@ const setFields =
 
 const setTriggers = (enabled: boolean) => (alteration: Alteration<Relation>) => {
   const { session, target, command } = alteration;
-  for (const trigger of target.triggers) if ((command.name ?? trigger.name) === trigger.name) session.editor.update(trigger, { enabled });
+  for (const trigger of target.triggers)
+    if ((command.name ?? trigger.name) === trigger.name) session.editor.update(trigger, { enabled });
 };
 
 const setOptions = (isSet: boolean) => (alteration: Alteration<Relation>) => {
@@ -135,17 +146,28 @@ const TABLE_ACTIONS: Actions<Table> = {
     }
     const column = addColumn(session, target, definition);
     addColumnExpressions(session, column, definition);
-    for (const child of childrenOf(session, target)) copyColumn(session, child, column, { isLocal: false, withDefault: true });
-    addConstraints(session, target, all('Constraint', definition.constraints).map((node) => ({ node, column: column.name })));
+    for (const child of childrenOf(session, target))
+      copyColumn(session, child, column, { isLocal: false, withDefault: true });
+    addConstraints(
+      session,
+      target,
+      all('Constraint', definition.constraints).map((node) => ({ node, column: column.name })),
+    );
   },
   AT_DropColumn({ session, target, command, recurses }) {
     const column = findColumn(target, command.name);
-    const dropped = column && (recurses ? withInherited(session, column) : [column]).filter((each) => each === column || !each.isLocal);
+    const dropped =
+      column &&
+      (recurses ? withInherited(session, column) : [column]).filter((each) => each === column || !each.isLocal);
     if (dropped) dropObjects(session, dropped, command.behavior === 'DROP_CASCADE' ? 'cascade' : 'restrict');
     else if (!command.missing_ok) raiseIfCaught(session, 'undefined_column', `column ${command.name ?? ''}`);
   },
   AT_AddConstraint({ session, target, command }) {
-    addConstraints(session, target, all('Constraint', itemsOf(command.def)).map((node) => ({ node })));
+    addConstraints(
+      session,
+      target,
+      all('Constraint', itemsOf(command.def)).map((node) => ({ node })),
+    );
   },
   AT_DropConstraint({ session, target, command }) {
     const constraint = target.constraints.find(({ name }) => name === command.name);
@@ -153,7 +175,8 @@ const TABLE_ACTIONS: Actions<Table> = {
     else if (!command.missing_ok) raiseIfCaught(session, 'undefined_object', `constraint ${command.name ?? ''}`);
   },
   AT_ValidateConstraint({ session, target, command }) {
-    for (const each of target.constraints) if (each.name === command.name) session.editor.update(each, { validated: true });
+    for (const each of target.constraints)
+      if (each.name === command.name) session.editor.update(each, { validated: true });
   },
   AT_AttachPartition({ session, target, command }) {
     attach(session, resolveTable(session, relationName(as('PartitionCmd', command.def)?.name)), target, true);

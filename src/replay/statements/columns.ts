@@ -25,7 +25,9 @@ export function rowContext(session: Session, relation: Relation): Context & { re
 }
 
 export function childrenOf({ editor }: Session, parent: Relation): Table[] {
-  return editor.dependentsOf(parent).filter((each): each is Table => each.kind === 'table' && each.parents.some((one) => one === parent));
+  return editor
+    .dependentsOf(parent)
+    .filter((each): each is Table => each.kind === 'table' && each.parents.some((one) => one === parent));
 }
 
 /** A column, and its namesakes in all tables that inherit it. */
@@ -55,7 +57,8 @@ export function addColumn(session: Session, table: Table, definition: ColumnDef)
 export function addOwnedSequence(session: Session, column: Column, options: readonly Node[] | undefined): void {
   const { schema, name: table, owner } = column.relation;
   const isTaken = (name: string) => relationNamed(schema, name) !== undefined;
-  const name = nameParts(findOption(options, 'sequence_name')?.arg).at(-1) ?? chooseName(table, [column.name], 'seq', isTaken);
+  const name =
+    nameParts(findOption(options, 'sequence_name')?.arg).at(-1) ?? chooseName(table, [column.name], 'seq', isTaken);
   if (!isTaken(name)) newSequence(session, schema, name, { partOf: [column], owner });
 }
 
@@ -71,13 +74,27 @@ export function addColumnExpressions(session: Session, column: Column, { constra
 
 export function setDefault({ editor }: Session, column: Column, expr: Expr | undefined): void {
   if (column.default) editor.remove(column.default);
-  if (expr) editor.create<ColumnDefault>({ kind: 'default', name: column.name, column, expr, needs: needsOf(expr), partOf: [column] });
+  if (expr)
+    editor.create<ColumnDefault>({
+      kind: 'default',
+      name: column.name,
+      column,
+      expr,
+      needs: needsOf(expr),
+      partOf: [column],
+    });
 }
 
 /** Gives a table another's column, as LIKE and inheritance do. */
-export function copyColumn(session: Session, table: Table, from: Column, { isLocal, withDefault }: { isLocal: boolean; withDefault: boolean }): void {
+export function copyColumn(
+  session: Session,
+  table: Table,
+  from: Column,
+  { isLocal, withDefault }: { isLocal: boolean; withDefault: boolean },
+): void {
   if (findColumn(table, from.name)) return;
   const column = newColumn(session, table, from.name, from.type, { notNull: from.notNull, isLocal });
   if (withDefault) setDefault(session, column, from.default?.expr);
-  for (const child of childrenOf(session, table)) copyColumn(session, child, column, { isLocal: false, withDefault: true });
+  for (const child of childrenOf(session, table))
+    copyColumn(session, child, column, { isLocal: false, withDefault: true });
 }

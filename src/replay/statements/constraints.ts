@@ -17,7 +17,14 @@ export interface WrittenConstraint {
 }
 
 /** Postgres's order, which decides the made-up names and lets a foreign key use the same statement's primary key. */
-const ORDER = ['CONSTR_NOTNULL', 'CONSTR_CHECK', 'CONSTR_PRIMARY', 'CONSTR_UNIQUE', 'CONSTR_EXCLUSION', 'CONSTR_FOREIGN'];
+const ORDER = [
+  'CONSTR_NOTNULL',
+  'CONSTR_CHECK',
+  'CONSTR_PRIMARY',
+  'CONSTR_UNIQUE',
+  'CONSTR_EXCLUSION',
+  'CONSTR_FOREIGN',
+];
 
 export function addConstraints(session: Session, table: Table, written: readonly WrittenConstraint[]): void {
   const keysMade: string[] = [];
@@ -43,13 +50,28 @@ function addConstraint(session: Session, table: Table, node: ConstraintNode, nam
   else addKey(session, table, node, names);
 }
 
-function create(session: Session, table: Table, draft: Pick<Constraint, 'name' | 'form' | 'columns'> & Partial<Draft<Constraint>>): Constraint {
+function create(
+  session: Session,
+  table: Table,
+  draft: Pick<Constraint, 'name' | 'form' | 'columns'> & Partial<Draft<Constraint>>,
+): Constraint {
   const plain = { check: undefined, references: undefined, index: undefined, validated: true };
-  return session.editor.create<Constraint>({ kind: 'constraint', table, ...plain, partOf: [table, ...draft.columns], ...draft });
+  return session.editor.create<Constraint>({
+    kind: 'constraint',
+    table,
+    ...plain,
+    partOf: [table, ...draft.columns],
+    ...draft,
+  });
 }
 
 function madeUpName(table: Table, columns: readonly Column[], label: string): string {
-  return chooseName(table.name, columns.map(({ name }) => name), label, (name) => table.schema.constraints.has(name));
+  return chooseName(
+    table.name,
+    columns.map(({ name }) => name),
+    label,
+    (name) => table.schema.constraints.has(name),
+  );
 }
 
 function addCheck(session: Session, table: Table, node: ConstraintNode): void {
@@ -64,40 +86,71 @@ function addCheck(session: Session, table: Table, node: ConstraintNode): void {
 function addForeignKey(session: Session, table: Table, node: ConstraintNode, columns: readonly Column[]): void {
   const target = resolveTable(session, relationName(node.pktable));
   const named = strings(node.pk_attrs).map((name) => resolveColumn(session, target, name));
-  const referenced = named.length > 0 ? named : (target.constraints.find(({ form }) => form === 'primary')?.columns ?? []);
+  const referenced =
+    named.length > 0 ? named : (target.constraints.find(({ form }) => form === 'primary')?.columns ?? []);
   const covers = ({ unique, where, keys }: Index) =>
-    unique && !where && keys.length === referenced.length && keys.every(({ expr }) => expr.kind === 'column' && referenced.some((each) => each === expr.column));
-  const index = target.indexes.filter(covers).toSorted((a, b) => a.id - b.id).slice(0, 1);
+    unique &&
+    !where &&
+    keys.length === referenced.length &&
+    keys.every(({ expr }) => expr.kind === 'column' && referenced.some((each) => each === expr.column));
+  const index = target.indexes
+    .filter(covers)
+    .toSorted((a, b) => a.id - b.id)
+    .slice(0, 1);
   create(session, table, {
     name: node.conname ?? madeUpName(table, columns, 'fkey'),
     form: 'foreign',
     columns,
-    references: { table: target, columns: referenced, onDelete: node.fk_del_action ?? 'a', onUpdate: node.fk_upd_action ?? 'a' },
+    references: {
+      table: target,
+      columns: referenced,
+      onDelete: node.fk_del_action ?? 'a',
+      onUpdate: node.fk_upd_action ?? 'a',
+    },
     needs: [target, ...referenced, ...index],
     validated: !node.skip_validation,
   });
 }
 
 function addKey(session: Session, table: Table, node: ConstraintNode, names: readonly string[]): void {
-  const form = node.contype === 'CONSTR_PRIMARY' ? 'primary' : node.contype === 'CONSTR_UNIQUE' ? 'unique' : 'exclusion';
+  const form =
+    node.contype === 'CONSTR_PRIMARY' ? 'primary' : node.contype === 'CONSTR_UNIQUE' ? 'unique' : 'exclusion';
   const primary = table.constraints.find((each) => each.form === 'primary');
-  const clash = (form === 'primary' ? primary : undefined) ?? (node.indexname ? undefined : relationNamed(table.schema, node.conname ?? ''));
+  const clash =
+    (form === 'primary' ? primary : undefined) ??
+    (node.indexname ? undefined : relationNamed(table.schema, node.conname ?? ''));
   if (clash) {
     refuseDuplicate(session, clash, clash === primary ? 'invalid_table_definition' : 'duplicate_table');
     return;
   }
-  const index = node.indexname === undefined ? createKeyIndex(session, table, node, names, form) : table.schema.indexes.get(node.indexname);
+  const index =
+    node.indexname === undefined
+      ? createKeyIndex(session, table, node, names, form)
+      : table.schema.indexes.get(node.indexname);
   if (index) addKeyOn(session, table, index, form, node.conname ?? index.name);
   else reportMissing(session, 'undefined_object', `index ${node.indexname ?? ''}`);
 }
 
-function createKeyIndex(session: Session, table: Table, node: ConstraintNode, names: readonly string[], form: Constraint['form']): Index {
+function createKeyIndex(
+  session: Session,
+  table: Table,
+  node: ConstraintNode,
+  names: readonly string[],
+  form: Constraint['form'],
+): Index {
   const excluded = (node.exclusions ?? []).flatMap((pair) => all('IndexElem', itemsOf(pair)));
   const elements: IndexElem[] = [...names.map((name) => ({ name })), ...excluded];
   const parts = form === 'primary' ? [] : [...elementNames(elements), ...strings(node.including)];
-  const name = node.conname ?? chooseIndexName(table, parts, form === 'primary' ? 'pkey' : form === 'unique' ? 'key' : 'excl');
+  const name =
+    node.conname ?? chooseIndexName(table, parts, form === 'primary' ? 'pkey' : form === 'unique' ? 'key' : 'excl');
   const keys = bindKeys(session, table, elements);
-  return createIndex(session, table, { name, method: node.access_method ?? 'btree', keys, unique: form !== 'exclusion', where: undefined });
+  return createIndex(session, table, {
+    name,
+    method: node.access_method ?? 'btree',
+    keys,
+    unique: form !== 'exclusion',
+    where: undefined,
+  });
 }
 
 /** Makes an index the property of a new constraint. */

@@ -6,7 +6,9 @@ import { findObject } from './objects.js';
 
 export const dropStatements: Handlers = {
   DropStmt({ objects: nodes, removeType, behavior, missing_ok }, session) {
-    const objects = (nodes ?? []).flatMap((node) => findObject(session, removeType, node, missing_ok ? 'may-exist' : 'should-exist') ?? []);
+    const objects = (nodes ?? []).flatMap(
+      (node) => findObject(session, removeType, node, missing_ok ? 'may-exist' : 'should-exist') ?? [],
+    );
     for (const object of objects) {
       const type = dropTypeOf(object);
       // What was only assumed may be of any kind.

@@ -22,11 +22,13 @@ export const grantStatements: Handlers = {
     const change = changeOf(session, node);
     for (const object of targetsOf(session, node)) {
       const privileges = wholePrivileges(node, classOf(object));
-      if (privileges.length > 0) session.editor.update(object, { acl: changeAcl(object.acl, { ...change, privileges }) });
+      if (privileges.length > 0)
+        session.editor.update(object, { acl: changeAcl(object.acl, { ...change, privileges }) });
       if (object.kind !== 'table' && object.kind !== 'view') continue;
       // Revoking a table's privilege revokes it on each column too, but not the other way round.
       for (const column of node.is_grant ? [] : object.columns) {
-        if (column.acl.grants.length > 0) session.editor.update(column, { acl: changeAcl(column.acl, { ...change, privileges }) });
+        if (column.acl.grants.length > 0)
+          session.editor.update(column, { acl: changeAcl(column.acl, { ...change, privileges }) });
       }
       for (const { priv_name, cols } of all('AccessPriv', node.privileges)) {
         for (const column of strings(cols).map((name) => resolveColumn(session, object, name))) {
@@ -64,7 +66,12 @@ export const grantStatements: Handlers = {
 };
 
 function changeOf(session: Session, { is_grant, grantees, grant_option }: GrantStmt): Omit<AclChange, 'privileges'> {
-  return { isGrant: is_grant ?? false, roles: resolveRoles(session, grantees), grantOption: grant_option ?? false, at: session.at };
+  return {
+    isGrant: is_grant ?? false,
+    roles: resolveRoles(session, grantees),
+    grantOption: grant_option ?? false,
+    at: session.at,
+  };
 }
 
 /** The privileges named without columns that this class of object has. */
@@ -92,7 +99,10 @@ function namedTarget(session: Session, node: Node, objectClass: ObjectClass): Se
 
 /** ALL TABLES includes views, and ALL FUNCTIONS leaves out procedures. */
 function allIn(schema: Schema, objtype: string): Securable[] {
-  if (CLASSES[objtype] !== 'function') return [...schema.relations.values()].filter((each) => classOf(each) === CLASSES[objtype]);
+  if (CLASSES[objtype] !== 'function')
+    return [...schema.relations.values()].filter((each) => classOf(each) === CLASSES[objtype]);
   const routines = [...schema.routines.values()].flat();
-  return objtype === 'OBJECT_ROUTINE' ? routines : routines.filter(({ form }) => (form === 'procedure') === (objtype === 'OBJECT_PROCEDURE'));
+  return objtype === 'OBJECT_ROUTINE'
+    ? routines
+    : routines.filter(({ form }) => (form === 'procedure') === (objtype === 'OBJECT_PROCEDURE'));
 }

@@ -32,18 +32,33 @@ export const indexStatements: Handlers = {
   },
 };
 
-type Definition = Pick<Index, 'name' | 'method' | 'keys' | 'unique' | 'where'> & { readonly included?: readonly IndexKey[] };
+type Definition = Pick<Index, 'name' | 'method' | 'keys' | 'unique' | 'where'> & {
+  readonly included?: readonly IndexKey[];
+};
 
-export function createIndex({ editor }: Session, relation: Relation, { included = [], ...definition }: Definition): Index {
+export function createIndex(
+  { editor }: Session,
+  relation: Relation,
+  { included = [], ...definition }: Definition,
+): Index {
   const used = needsOf(...[...definition.keys, ...included].map(({ expr }) => expr), definition.where);
   const partOf = [relation, ...used.filter(({ kind }) => kind === 'column')];
-  return editor.create<Index>({ kind: 'index', relation, ...definition, partOf, needs: used.filter(({ kind }) => kind !== 'column') });
+  return editor.create<Index>({
+    kind: 'index',
+    relation,
+    ...definition,
+    partOf,
+    needs: used.filter(({ kind }) => kind !== 'column'),
+  });
 }
 
 export function bindKeys(session: Session, relation: Relation, elements: readonly IndexElem[]): IndexKey[] {
   const context = rowContext(session, relation);
   return elements.map(({ name, expr, opclass }) => ({
-    expr: name === undefined ? bindExpr(expr, context) : columnOf(context.row, resolveColumn(session, relation, name).name, unplaced(context)),
+    expr:
+      name === undefined
+        ? bindExpr(expr, context)
+        : columnOf(context.row, resolveColumn(session, relation, name).name, unplaced(context)),
     opclass: strings(opclass).at(-1),
   }));
 }
@@ -61,6 +76,7 @@ export function elementNames(elements: readonly IndexElem[]): string[] {
 }
 
 export function chooseIndexName({ schema, name: table }: Relation, columns: readonly string[], label: string): string {
-  const isTaken = (name: string) => relationNamed(schema, name) !== undefined || (label !== 'idx' && schema.constraints.has(name));
+  const isTaken = (name: string) =>
+    relationNamed(schema, name) !== undefined || (label !== 'idx' && schema.constraints.has(name));
   return chooseName(table, columns, label, isTaken);
 }

@@ -12,7 +12,12 @@ const RELATIONS = ['OBJECT_TABLE', 'OBJECT_VIEW', 'OBJECT_MATVIEW', 'OBJECT_FORE
 const ROUTINES = ['OBJECT_FUNCTION', 'OBJECT_PROCEDURE', 'OBJECT_ROUTINE', 'OBJECT_AGGREGATE'];
 
 /** The object that DROP or ALTER names. Undefined if it is missing, or of a kind that is not modelled. */
-export function findObject(session: Session, type: ObjectType | undefined, node: Node | undefined, expectation: Expectation): CatalogObject | undefined {
+export function findObject(
+  session: Session,
+  type: ObjectType | undefined,
+  node: Node | undefined,
+  expectation: Expectation,
+): CatalogObject | undefined {
   const { catalog, lookup } = session;
   const signature = as('ObjectWithArgs', node);
   const parts = nameParts(node);
@@ -52,7 +57,8 @@ export function findObject(session: Session, type: ObjectType | undefined, node:
     case 'OBJECT_TRIGGER': {
       const relation = lookup.relation(qualifiedName(parts.slice(0, -1)));
       if (!relation) return found(undefined, 'undefined_table');
-      const members = type === 'OBJECT_TRIGGER' ? relation.triggers : relation.kind === 'table' ? relation.policies : [];
+      const members =
+        type === 'OBJECT_TRIGGER' ? relation.triggers : relation.kind === 'table' ? relation.policies : [];
       return found(members.find((member) => member.name === name.name));
     }
     default:

@@ -49,9 +49,14 @@ export function setOwner(session: Session, object: Securable | UserType, owner: 
   if (object.kind === 'type') editor.update(object, { owner });
   else editor.update(object, { owner, acl: withNewOwner(object.acl, object.owner, owner) });
   // A full dump repeats the platform's objects, and gives them away by their owner.
-  const isPlatforms = object.kind !== 'schema' && isForeign(object.schema) && owner.origin === 'platform' && owner !== session.sessionRole;
+  const isPlatforms =
+    object.kind !== 'schema' &&
+    isForeign(object.schema) &&
+    owner.origin === 'platform' &&
+    owner !== session.sessionRole;
   if (isPlatforms) editor.update(object, { origin: 'platform' });
-  if (object.kind === 'table') for (const sequence of ownedSequences(session, object)) setOwner(session, sequence, owner);
+  if (object.kind === 'table')
+    for (const sequence of ownedSequences(session, object)) setOwner(session, sequence, owner);
 }
 
 export function ownedSequences({ editor }: Session, { columns }: { readonly columns: readonly CatalogObject[] }) {

@@ -48,7 +48,8 @@ export const policyStatements: Handlers = {
 export function resolvePolicy(session: Session, table: Table, name: string): Policy | undefined {
   const policy = table.policies.find((each) => each.name === name);
   if (policy) return policy;
-  if (table.origin !== 'assumed') reportMissing(session, 'undefined_object', `policy "${name}" on ${table.schema.name}.${table.name}`);
+  if (table.origin !== 'assumed')
+    reportMissing(session, 'undefined_object', `policy "${name}" on ${table.schema.name}.${table.name}`);
   session.editor.doubt(table, 'policies', session.at);
   return undefined;
 }
@@ -62,7 +63,8 @@ function clauses(command: Policy['command'], using: Clause | undefined, check: C
   if (check && (command === 'select' || command === 'delete')) {
     throw new PostgresError('syntax_error', 'WITH CHECK cannot be applied to SELECT or DELETE');
   }
-  if (using && command === 'insert') throw new PostgresError('syntax_error', 'only a WITH CHECK expression is allowed for INSERT');
+  if (using && command === 'insert')
+    throw new PostgresError('syntax_error', 'only a WITH CHECK expression is allowed for INSERT');
   return { using, check, needs: [...(using?.needs ?? []), ...(check?.needs ?? [])] };
 }
 

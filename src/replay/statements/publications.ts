@@ -22,11 +22,16 @@ export const publicationStatements: Handlers = {
     const named = tablesOf(session, pubobjects);
     const others = publication.tables.filter((table) => !named.includes(table));
     const repeated = new PostgresError('duplicate_object', `the table is already in publication ${pubname}`);
-    if (action === 'AP_AddObjects' && others.length < publication.tables.length && session.isCaught(repeated)) throw repeated;
-    session.editor.update(publication, { tables: action === 'AP_SetObjects' ? named : action === 'AP_DropObjects' ? others : [...others, ...named] });
+    if (action === 'AP_AddObjects' && others.length < publication.tables.length && session.isCaught(repeated))
+      throw repeated;
+    session.editor.update(publication, {
+      tables: action === 'AP_SetObjects' ? named : action === 'AP_DropObjects' ? others : [...others, ...named],
+    });
   },
 };
 
 function tablesOf(session: Session, objects: readonly Node[] | undefined): Relation[] {
-  return all('PublicationObjSpec', objects).flatMap(({ pubtable }) => (pubtable ? resolveRelation(session, relationName(pubtable.relation)) : []));
+  return all('PublicationObjSpec', objects).flatMap(({ pubtable }) =>
+    pubtable ? resolveRelation(session, relationName(pubtable.relation)) : [],
+  );
 }

@@ -37,7 +37,12 @@ export const renameStatements: Handlers = {
   },
 
   AlterObjectSchemaStmt({ objectType, relation, object, newschema = '', missing_ok }, session) {
-    const found = findObject(session, objectType, relation ? { RangeVar: relation } : object, missing_ok ? 'may-exist' : 'must-exist');
+    const found = findObject(
+      session,
+      objectType,
+      relation ? { RangeVar: relation } : object,
+      missing_ok ? 'may-exist' : 'must-exist',
+    );
     const schema = resolveSchema(session, newschema);
     if (!found || !('schema' in found) || found.kind === 'default-privileges' || found.schema === schema) return;
     refuseClash(session, found, found.name, schema);
@@ -46,12 +51,17 @@ export const renameStatements: Handlers = {
   },
 };
 
-function findMember(session: Session, { renameType, relation: range, subname = '', missing_ok }: RenameStmt): CatalogObject | undefined {
+function findMember(
+  session: Session,
+  { renameType, relation: range, subname = '', missing_ok }: RenameStmt,
+): CatalogObject | undefined {
   if (missing_ok && !session.lookup.relation(relationName(range))) return undefined;
   const relation = resolveRelation(session, relationName(range));
   if (renameType === 'OBJECT_COLUMN') return resolveColumn(session, relation, subname);
-  if (renameType === 'OBJECT_POLICY') return relation.kind === 'table' ? resolvePolicy(session, relation, subname) : undefined;
-  const members = renameType === 'OBJECT_TRIGGER' ? relation.triggers : relation.kind === 'table' ? relation.constraints : [];
+  if (renameType === 'OBJECT_POLICY')
+    return relation.kind === 'table' ? resolvePolicy(session, relation, subname) : undefined;
+  const members =
+    renameType === 'OBJECT_TRIGGER' ? relation.triggers : relation.kind === 'table' ? relation.constraints : [];
   const member = members.find(({ name }) => name === subname);
   if (!member) raiseIfCaught(session, 'undefined_object', subname);
   return member;
@@ -75,7 +85,12 @@ function refuseClash(session: Session, object: CatalogObject, name: string, sche
   throw new PostgresError(CLASHES[object.kind] ?? 'duplicate_table', `${name} already exists`);
 }
 
-function holderOfName({ catalog }: Session, object: CatalogObject, name: string, schema: Schema | undefined): CatalogObject | undefined {
+function holderOfName(
+  { catalog }: Session,
+  object: CatalogObject,
+  name: string,
+  schema: Schema | undefined,
+): CatalogObject | undefined {
   switch (object.kind) {
     case 'table':
     case 'view':

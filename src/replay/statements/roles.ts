@@ -19,7 +19,11 @@ export const roleStatements: Handlers = {
       return;
     }
     const role = existing ?? newRole(session, name);
-    session.editor.update(role, { origin: session.editor.origin, at: session.at, login: stmt_type === 'ROLESTMT_USER' });
+    session.editor.update(role, {
+      origin: session.editor.origin,
+      at: session.at,
+      login: stmt_type === 'ROLESTMT_USER',
+    });
     applyOptions(session, role, options, true);
   },
 
@@ -49,7 +53,8 @@ export const roleStatements: Handlers = {
   DropRoleStmt({ roles, missing_ok }, session) {
     for (const { rolename = '' } of all('RoleSpec', roles)) {
       const role = session.catalog.roles.get(rolename);
-      if (role === session.role) throw new PostgresError('invalid_parameter_value', 'the current user cannot be dropped');
+      if (role === session.role)
+        throw new PostgresError('invalid_parameter_value', 'the current user cannot be dropped');
       if (role) session.editor.remove(role);
       else if (!missing_ok) raiseIfCaught(session, 'undefined_object', `role ${rolename}`);
     }
@@ -72,7 +77,9 @@ function applyOptions(session: Session, role: Role, options: readonly Node[] | u
 function join({ editor }: Session, member: Role, role: Role, inherit: boolean | undefined): void {
   const current = member.memberOf.find((each) => each.role === role);
   if (current && (inherit ?? current.inherit) === current.inherit) return;
-  editor.update(member, { memberOf: [...member.memberOf.filter((each) => each !== current), { role, inherit: inherit ?? member.inherit }] });
+  editor.update(member, {
+    memberOf: [...member.memberOf.filter((each) => each !== current), { role, inherit: inherit ?? member.inherit }],
+  });
 }
 
 function leave({ editor }: Session, member: Role, role: Role): void {

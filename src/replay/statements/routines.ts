@@ -40,7 +40,9 @@ export const routineStatements: Handlers = {
 
   DefineStmt({ kind, defnames, args, replace }, session) {
     if (kind !== 'OBJECT_AGGREGATE') return;
-    const parameters = all('FunctionParameter', itemsOf(args?.[0])).map((parameter) => bindParameter(session, parameter));
+    const parameters = all('FunctionParameter', itemsOf(args?.[0])).map((parameter) =>
+      bindParameter(session, parameter),
+    );
     const rest = { returns: undefined, returnsSet: false, language: 'internal', source: undefined };
     define(session, qualifiedName(strings(defnames)), replace, { form: 'aggregate', parameters, ...rest, ...PLAIN });
   },
@@ -63,9 +65,24 @@ function define(session: Session, name: Name, replace: boolean | undefined, defi
     return;
   }
   const needs = needsOfTypes(definition.returns, ...definition.parameters.map(({ type }) => type));
-  const fields = { ...definition, inputs, needs, at: session.at, searchPathLostAt: existing && whereLost(session, existing, definition) };
+  const fields = {
+    ...definition,
+    inputs,
+    needs,
+    at: session.at,
+    searchPathLostAt: existing && whereLost(session, existing, definition),
+  };
   // A replacement keeps the owner and the grants, and nothing else.
-  const routine = existing ?? editor.create<Routine>({ kind: 'routine', name: name.name, schema, owner, acl: aclOfNew(catalog, 'function', owner, schema), ...fields });
+  const routine =
+    existing ??
+    editor.create<Routine>({
+      kind: 'routine',
+      name: name.name,
+      schema,
+      owner,
+      acl: aclOfNew(catalog, 'function', owner, schema),
+      ...fields,
+    });
   if (existing) editor.update(existing, fields);
   editor.settle(routine, 'definition');
   if (routine.source instanceof WrittenBody && routine.source.isAtomic) {
@@ -81,14 +98,22 @@ function whereLost(session: Session, before: Routine, after: Attributes) {
 
 function bindParameter(session: Session, { name, mode, argType, defexpr }: FunctionParameter): Parameter {
   const context = session.context();
-  return { name, mode: MODES[mode ?? ''] ?? 'in', type: bindType(argType, context.lookup), default: bindOptional(defexpr, context) };
+  return {
+    name,
+    mode: MODES[mode ?? ''] ?? 'in',
+    type: bindType(argType, context.lookup),
+    default: bindOptional(defexpr, context),
+  };
 }
 
 function bodyOf(session: Session, { options, sql_body }: CreateFunctionStmt): WrittenBody {
   const { catalog, lookup, statement } = session;
   const { sql } = statement;
   if (sql_body) {
-    const statements = itemsOf(sql_body).flatMap(itemsOf).filter((node) => Object.keys(node).length > 0).map((node) => ({ ...statement, node }));
+    const statements = itemsOf(sql_body)
+      .flatMap(itemsOf)
+      .filter((node) => Object.keys(node).length > 0)
+      .map((node) => ({ ...statement, node }));
     return new WrittenBody(catalog, sql, { statements, lookup });
   }
   const option = findOption(options, 'as');
@@ -105,6 +130,9 @@ function withOptions(session: Session, current: Attributes, options: readonly No
     securityDefiner: security ? isOn(security) : current.securityDefiner,
     strict: strict ? isOn(strict) : current.strict,
     volatility: volatility === 'immutable' || volatility === 'stable' ? volatility : 'volatile',
-    settings: all('DefElem', options).reduce((settings, { arg }) => withSetting(settings, as('VariableSetStmt', arg), session), current.settings),
+    settings: all('DefElem', options).reduce(
+      (settings, { arg }) => withSetting(settings, as('VariableSetStmt', arg), session),
+      current.settings,
+    ),
   };
 }

@@ -14,20 +14,24 @@ export const schemaStatements: Handlers = {
     const owner = resolveRole(session, authrole);
     const name = schemaname ?? owner.name;
     const existing = session.catalog.schemas.get(name);
-    if (existing?.origin === 'assumed' && !if_not_exists) editor.update(existing, { origin: 'project', at: session.at, doubts: [] });
+    if (existing?.origin === 'assumed' && !if_not_exists)
+      editor.update(existing, { origin: 'project', at: session.at, doubts: [] });
     else if (existing) refuseDuplicate(session, existing, 'duplicate_schema', if_not_exists);
-    else if (name.startsWith('pg_')) throw new PostgresError('invalid_schema_name', `the schema name ${name} is reserved`);
+    else if (name.startsWith('pg_'))
+      throw new PostgresError('invalid_schema_name', `the schema name ${name} is reserved`);
     else session.announce('CREATE SCHEMA', newSchema(session, name, { owner }));
 
     const path = new Map([['search_path', `${quoteName(name)}, ${settings.get('search_path') ?? ''}`]]);
-    for (const node of schemaElts ?? []) settings.during(path, owner, () => session.execute({ ...session.statement, node }));
+    for (const node of schemaElts ?? [])
+      settings.during(path, owner, () => session.execute({ ...session.statement, node }));
   },
 
   CreateExtensionStmt({ extname: name = '', options }, session) {
     // Which extensions a platform has switched on differs, so installing one again is not taken for a failure.
     if (session.catalog.extensions.has(name)) return;
     const ownName = EXTENSION_SCHEMAS.get(name);
-    const own = ownName && (session.catalog.schemas.get(ownName) ?? newSchema(session, ownName, { origin: 'extension' }));
+    const own =
+      ownName && (session.catalog.schemas.get(ownName) ?? newSchema(session, ownName, { origin: 'extension' }));
     const chosen = textOf(findOption(options, 'schema')?.arg);
     const schema = own && chosen === undefined ? own : creationSchema(session, { schema: chosen, name });
     session.editor.create<Extension>({ kind: 'extension', name, schema });

@@ -9,7 +9,8 @@ import type { Handlers } from './handlers.js';
 export const settingStatements: Handlers = {
   VariableSetStmt(node, session) {
     if (node.kind === 'VAR_RESET_ALL') session.settings.resetAll();
-    else if (node.kind !== 'VAR_SET_MULTI') setSetting(session, node.name ?? '', valueOf(node, session), node.is_local ?? false);
+    else if (node.kind !== 'VAR_SET_MULTI')
+      setSetting(session, node.name ?? '', valueOf(node, session), node.is_local ?? false);
   },
 
   DiscardStmt({ target }, { settings }) {
@@ -30,7 +31,8 @@ export const settingStatements: Handlers = {
       if (name !== undefined || savepoints.length === 0) savepoints.push({ name, position: journal.position });
       return;
     }
-    if (savepoint && (kind === 'TRANS_STMT_ROLLBACK' || kind === 'TRANS_STMT_ROLLBACK_TO')) journal.rollBack(savepoint.position);
+    if (savepoint && (kind === 'TRANS_STMT_ROLLBACK' || kind === 'TRANS_STMT_ROLLBACK_TO'))
+      journal.rollBack(savepoint.position);
     if (savepoint && name !== undefined) savepoints.length = kind === 'TRANS_STMT_RELEASE' ? index : index + 1;
     if (kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK') {
       session.savepoints = chain ? [{ name: undefined, position: journal.position }] : [];

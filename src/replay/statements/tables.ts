@@ -44,7 +44,11 @@ function setOwningColumn(session: Session, sequence: Relation, parts: readonly s
 }
 
 /** The table that a CREATE fills in, or undefined if it is already there. */
-export function beginTable(session: Session, range: RangeVar | undefined, ifNotExists: boolean | undefined): Table | undefined {
+export function beginTable(
+  session: Session,
+  range: RangeVar | undefined,
+  ifNotExists: boolean | undefined,
+): Table | undefined {
   const [schema, name] = [relationSchema(session, range), range?.relname ?? ''];
   const existing = relationNamed(schema, name);
   if (!existing) return newTable(session, schema, name);
@@ -95,11 +99,21 @@ export function attach({ editor }: Session, table: Table, parent: Table, isParti
 
 export function detach({ editor }: Session, table: Table, parent: Table): void {
   const without = <T>(list: readonly T[]) => list.filter((each) => each !== parent);
-  editor.update(table, { parents: without(table.parents), isPartition: false, needs: without(table.needs), partOf: without(table.partOf) });
+  editor.update(table, {
+    parents: without(table.parents),
+    isPartition: false,
+    needs: without(table.needs),
+    partOf: without(table.partOf),
+  });
   for (const column of table.columns) editor.update(column, { isLocal: true });
 }
 
-function copyColumns(session: Session, table: Table, from: Relation, options: { isLocal: boolean; withDefault: boolean }): void {
+function copyColumns(
+  session: Session,
+  table: Table,
+  from: Relation,
+  options: { isLocal: boolean; withDefault: boolean },
+): void {
   for (const column of from.columns) copyColumn(session, table, column, options);
   if (!from.columnsKnown) session.editor.update(table, { columnsKnown: false });
 }
@@ -116,13 +130,21 @@ function copyLike(session: Session, table: Table, { relation, options = 0 }: Tab
   for (const { keys, method, unique, where, partOf } of from.indexes) {
     const form = partOf.find((each) => each.kind === 'constraint')?.form;
     const names = keys.map(({ expr }) => (expr.kind === 'column' ? (expr.column ?? expr).name : 'expr'));
-    const name = chooseIndexName(table, form === 'primary' ? [] : names, form === 'primary' ? 'pkey' : form ? 'key' : 'idx');
+    const name = chooseIndexName(
+      table,
+      form === 'primary' ? [] : names,
+      form === 'primary' ? 'pkey' : form ? 'key' : 'idx',
+    );
     if (where || keys.some(({ expr }) => expr.kind !== 'column')) {
       // Its expressions are bound to the other table's columns.
       session.editor.doubt(table, 'indexes', session.at);
       continue;
     }
-    const copied = bindKeys(session, table, names.map((each) => ({ name: each }))).map((key, place) => ({ ...key, opclass: keys[place]?.opclass }));
+    const copied = bindKeys(
+      session,
+      table,
+      names.map((each) => ({ name: each })),
+    ).map((key, place) => ({ ...key, opclass: keys[place]?.opclass }));
     const index = createIndex(session, table, { name, method, keys: copied, unique, where });
     if (form) addKeyOn(session, table, index, form, name);
   }

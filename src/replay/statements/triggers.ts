@@ -50,7 +50,16 @@ export const triggerStatements: Handlers = {
     const filter = findOption(whenclause, 'tag');
     const tags = filter && strings(itemsOf(filter.arg)).map((tag) => tag.toUpperCase());
     if (existing) refuseDuplicate(session, existing, 'duplicate_object');
-    else session.editor.create<EventTrigger>({ kind: 'event-trigger', name, event, tags, routine, enabled: true, needs: routine ? [routine] : [] });
+    else
+      session.editor.create<EventTrigger>({
+        kind: 'event-trigger',
+        name,
+        event,
+        tags,
+        routine,
+        enabled: true,
+        needs: routine ? [routine] : [],
+      });
   },
 
   AlterEventTrigStmt({ trigname = '', tgenabled }, session) {

@@ -17,7 +17,10 @@ export const typeStatements: Handlers = {
   },
 
   CompositeTypeStmt({ typevar, coldeflist }, session) {
-    const attributes = all('ColumnDef', coldeflist).map(({ colname = '', typeName }) => ({ name: colname, type: bindType(typeName, session.lookup) }));
+    const attributes = all('ColumnDef', coldeflist).map(({ colname = '', typeName }) => ({
+      name: colname,
+      type: bindType(typeName, session.lookup),
+    }));
     createType(session, relationName(typevar), { form: 'composite', attributes });
   },
 
@@ -33,9 +36,11 @@ export const typeStatements: Handlers = {
   AlterEnumStmt({ typeName, oldVal, newVal = '', newValNeighbor, newValIsAfter, skipIfNewValExists }, session) {
     const type = findType(session, qualifiedName(strings(typeName)));
     if (!type || (skipIfNewValExists && type.labels.includes(newVal))) return;
-    if (type.labels.includes(newVal)) throw new PostgresError('duplicate_object', `a label of ${type.name} already exists`);
+    if (type.labels.includes(newVal))
+      throw new PostgresError('duplicate_object', `a label of ${type.name} already exists`);
     const neighbour = type.labels.indexOf(oldVal ?? newValNeighbor ?? '');
-    const place = neighbour < 0 ? type.labels.length : neighbour + Number(oldVal === undefined && newValIsAfter === true);
+    const place =
+      neighbour < 0 ? type.labels.length : neighbour + Number(oldVal === undefined && newValIsAfter === true);
     session.editor.update(type, { labels: type.labels.toSpliced(place, oldVal === undefined ? 0 : 1, newVal) });
   },
 };
@@ -51,7 +56,8 @@ function createType(session: Session, name: Name, draft: Partial<Draft<UserType>
   const existing = schema.types.get(name.name) ?? schema.relations.get(name.name);
   const plain = { form: 'other', labels: [], attributes: [], base: undefined } as const;
   if (existing) refuseDuplicate(session, existing, 'duplicate_object');
-  else session.editor.create<UserType>({ kind: 'type', name: name.name, schema, owner: session.role, ...plain, ...draft });
+  else
+    session.editor.create<UserType>({ kind: 'type', name: name.name, schema, owner: session.role, ...plain, ...draft });
 }
 
 export function alterCompositeType(session: Session, name: Name, commands: readonly AlterTableCmd[]): void {

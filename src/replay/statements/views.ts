@@ -25,23 +25,50 @@ interface Definition {
 
 export const viewStatements: Handlers = {
   ViewStmt({ view, query, aliases, options, replace }, session) {
-    defineView(session, { range: view, query, names: aliases, options, materialized: false, ifExists: replace ? 'replace' : 'fail' });
+    defineView(session, {
+      range: view,
+      query,
+      names: aliases,
+      options,
+      materialized: false,
+      ifExists: replace ? 'replace' : 'fail',
+    });
   },
 };
 
-export function createMaterializedView(session: Session, into: IntoClause, query: Node | undefined, ifNotExists: boolean | undefined): void {
+export function createMaterializedView(
+  session: Session,
+  into: IntoClause,
+  query: Node | undefined,
+  ifNotExists: boolean | undefined,
+): void {
   const ifExists = ifNotExists ? 'keep' : 'fail';
-  defineView(session, { range: into.rel, query, names: into.colNames, options: undefined, materialized: true, ifExists });
+  defineView(session, {
+    range: into.rel,
+    query,
+    names: into.colNames,
+    options: undefined,
+    materialized: true,
+    ifExists,
+  });
 }
 
 /** CREATE TABLE AS and SELECT INTO, but for the rows. */
-export function createTableFrom(session: Session, into: IntoClause, query: Query | undefined, ifNotExists: boolean | undefined): Relation | undefined {
+export function createTableFrom(
+  session: Session,
+  into: IntoClause,
+  query: Query | undefined,
+  ifNotExists: boolean | undefined,
+): Relation | undefined {
   const table = beginTable(session, into.rel, ifNotExists);
   if (table) addOutputColumns(session, table, query, strings(into.colNames));
   return table;
 }
 
-function defineView(session: Session, { range, query: node, names, options, materialized, ifExists }: Definition): void {
+function defineView(
+  session: Session,
+  { range, query: node, names, options, materialized, ifExists }: Definition,
+): void {
   const { editor } = session;
   const [schema, name] = [relationSchema(session, range), range?.relname ?? ''];
   const existing = relationNamed(schema, name);
@@ -54,14 +81,26 @@ function defineView(session: Session, { range, query: node, names, options, mate
   const query = node && bindQuery(node, storedContext(session));
   // A replacement takes the options that it names and loses the others.
   const definition = { query, needs: needsOf(query), at: session.at, ...viewOptions(new Map(), options, true) };
-  const view = replaced ?? editor.create<View>({ kind: 'view', ...relationDraft(session, schema, name, 'table'), materialized, ...definition });
+  const view =
+    replaced ??
+    editor.create<View>({
+      kind: 'view',
+      ...relationDraft(session, schema, name, 'table'),
+      materialized,
+      ...definition,
+    });
   editor.update(view, definition);
   editor.settle(view, 'definition');
   addOutputColumns(session, view, query, strings(names));
   session.announce(materialized ? 'CREATE MATERIALIZED VIEW' : 'CREATE VIEW', view);
 }
 
-function addOutputColumns(session: Session, relation: Relation, query: Query | undefined, names: readonly string[]): void {
+function addOutputColumns(
+  session: Session,
+  relation: Relation,
+  query: Query | undefined,
+  names: readonly string[],
+): void {
   for (const [place, { name, expr }] of (query?.outputs ?? []).entries()) {
     if (place >= relation.columns.length) newColumn(session, relation, names[place] ?? name, typeOf(expr));
   }
@@ -69,7 +108,11 @@ function addOutputColumns(session: Session, relation: Relation, query: Query | u
 }
 
 /** A view's options after WITH, SET or RESET. */
-export function viewOptions(current: Settings, nodes: readonly Node[] | undefined, isSet: boolean): Pick<View, 'options' | 'securityInvoker'> {
+export function viewOptions(
+  current: Settings,
+  nodes: readonly Node[] | undefined,
+  isSet: boolean,
+): Pick<View, 'options' | 'securityInvoker'> {
   const options = new Map(current);
   for (const { defname = '', arg } of all('DefElem', nodes)) {
     if (isSet) options.set(defname, textOf(arg) ?? 'true');

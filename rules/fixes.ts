@@ -1,0 +1,46 @@
+// The pieces that the SQL in help texts is made of.
+import type { Catalog } from '../src/catalog/catalog.js';
+import { clipName } from '../src/catalog/lookup.js';
+import type { Clause, Policy } from '../src/catalog/model.js';
+import { type PrintOptions, printSql } from '../src/catalog/print.js';
+import { fullName, quoteName } from '../src/catalog/quote.js';
+
+/** A schema that Supabase does not expose. A policy's helper needs no USAGE on its schema. */
+const HELPER_SCHEMA = 'private';
+export const CREATE_HELPER_SCHEMA = `create schema if not exists ${HELPER_SCHEMA};`;
+
+/** A name in the helpers' schema that no function has yet. */
+export function newHelperName(catalog: Catalog, words: string): string {
+  const base = clipName(
+    words
+      .toLowerCase()
+      .replace(/[^\p{L}\d]+/gu, '_')
+      .replace(/^_|_$/g, ''),
+    58,
+  );
+  let name = base;
+  for (let count = 2; catalog.schemas.get(HELPER_SCHEMA)?.routines.has(name); count++) name = `${base}_${count}`;
+  return `${HELPER_SCHEMA}.${quoteName(name)}`;
+}
+
+export function createDefiner(name: string, types: readonly string[], returns: string, body: string): string {
+  let tag = '$$';
+  while (body.includes(tag)) tag = `${tag.slice(0, -1)}x$`;
+  return `create function ${name}(${types.join(', ')}) returns ${returns}\n  language sql stable security definer set search_path = ''\n  as ${tag} ${body.trim()} ${tag};`;
+}
+
+/** An ALTER POLICY that gives these clauses again, with changes. Undefined if one cannot be printed. */
+export function alterPolicy(
+  policy: Policy,
+  clauses: readonly Clause[],
+  changes: Pick<PrintOptions, 'substitute' | 'conditionFor'>,
+): string | undefined {
+  const parts = [policy.using, policy.check].flatMap((clause) => {
+    if (!clause || !clauses.includes(clause)) return [];
+    const sql = printSql(clause.expr, { path: [], row: clause.row, ...changes });
+    return [sql && `${clause === policy.using ? 'using' : 'with check'} (${sql})`];
+  });
+  return parts.includes(undefined)
+    ? undefined
+    : `alter policy ${quoteName(policy.name)} on ${fullName(policy.table)}\n  ${parts.join('\n  ')};`;
+}

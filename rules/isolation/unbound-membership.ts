@@ -1,0 +1,108 @@
+import { PARTS } from '../../src/analysis/access.js';
+import { findUnboundChecks, limitsRows, type UnboundCheck } from '../../src/analysis/memberships.js';
+import { doubtsAbout, type Model } from '../../src/analysis/model.js';
+import { meaningOf } from '../../src/analysis/predicate/meaning.js';
+import { columnsOf } from '../../src/analysis/predicate/model.js';
+import { type Clause, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
+import { spanOf } from '../../src/catalog/walk.js';
+import type { Problem, Rule } from '../rule.js';
+import { nameOf, verbsOf } from '../wording.js';
+import { bindMembership, type Leak } from './bind-membership.js';
+
+export const unboundMembership: Rule = {
+  id: 'unbound-membership',
+  level: 'error',
+  category: 'security',
+  summary: "A policy checks that the caller belongs to some tenant, not to the row's.",
+  description:
+    'The lookup in the membership table is not tied to the row, so a member of any tenant passes for the rows of all of them. Often the tie was written but means something else: a bare column name binds to the innermost table, and in an SQL function a column wins over a parameter of the same name.',
+  remedy:
+    "Compare the membership's tenant with the row's, and qualify both names. Pass the row's tenant to a helper, under a name that no column has.",
+
+  *check(model) {
+    for (const policy of model.catalog.tables().flatMap(({ rls, policies }) => (rls ? policies : []))) {
+      const leaks = policy.permissive
+        ? model.access.apiRoles.flatMap((role) => COMMANDS.flatMap((command) => leaksOf(policy, role, command, model)))
+        : [];
+      const worst = leaks.find((leak) => reservationOf(leak, model) === undefined) ?? leaks[0];
+      if (worst) yield problemOf(policy, worst, leaks, model);
+    }
+  },
+};
+
+function leaksOf(policy: Policy, role: Role, command: Command, { access, tenancy }: Model): Leak[] {
+  const { table } = policy;
+  // With no session there is no membership to find.
+  if (!access.isSubjectToRls(role, table) || (role.origin === 'platform' && role.name === 'anon')) return [];
+  const question = { access, tenancy, table, role, isInsert: command === 'insert' };
+  const isBounded = (clause: Clause) =>
+    meaningOf(clause).paths.every((path) => limitsRows(path, meaningOf(clause).row, question));
+  const isOpen = (clause: Clause) => meaningOf(clause).predicate === true;
+  return PARTS[command].slice(0, 1).flatMap((part) => {
+    const applied = access.clausesFor(table, role, command, part);
+    const clause = applied.find((each) => each.policy === policy)?.clause;
+    // A restrictive policy may add the missing tie, and next to an open one this policy gives nothing away.
+    if (!clause || applied.some((each) => (each.policy.permissive ? isOpen(each.clause) : isBounded(each.clause))))
+      return [];
+    return findUnboundChecks(meaningOf(clause), question).map((check) => ({ ...check, clause, role, command }));
+  });
+}
+
+function reservationOf(
+  { reservation, clause, role, command, member }: Leak,
+  { access, recursions }: Model,
+): string | undefined {
+  const table = clause.row.relation;
+  const fails = recursions.some(({ breaks }) =>
+    breaks.some((each) => each.table === table && each.role === role && each.command === command),
+  );
+  if (fails) return 'For now its statements fail with recursion; mending only that would open it.';
+  const isGranted =
+    access.canUse(role, table.schema) &&
+    access.holds(role, command, table) &&
+    access.holds(member.reader ?? role, 'select', member.relation);
+  return reservation ?? (isGranted ? undefined : 'For now a missing grant stands in the way.');
+}
+
+function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: Model): Problem {
+  const { member, tenant, scope, selfComparison } = worst;
+  const reservation = reservationOf(worst, model);
+  const commands = leaks.filter((leak) => reservationOf(leak, model) === reservation).map(({ command }) => command);
+  const who = `A user with ${asksForMore(worst) ? 'a matching' : 'a'} row in ${nameOf(member.relation)}, for any ${tenant.name},`;
+  const owner = scope.parents.length > 0 ? `${scope.column.relation.name}.${scope.column.name}` : scope.column.name;
+  const cause = selfComparison
+    ? `compares ${member.relation.name}.${tenant.name} with itself`
+    : `never ties that row to this one`;
+  const [call] = member.calls;
+  const read = member.source.excerpt.spanBetween(member.source.location, member.source.location);
+  const fault = selfComparison ? spanOf(selfComparison.expr) : read;
+  return {
+    subject: policy,
+    severity: reservation === undefined ? 'error' : 'warning',
+    message:
+      `${who} can ${verbsOf(commands)} rows of ${nameOf(policy.table)} whatever their ${owner}: policy "${policy.name}" ${cause}. ${reservation ?? ''}`.trim(),
+    at: call ? spanOf(call.expr) : fault,
+    related: call
+      ? [
+          {
+            message: selfComparison ? 'Both sides are the column.' : "This lookup does not use the row's tenant.",
+            at: fault,
+          },
+        ]
+      : [],
+    ...bindMembership(policy, worst, leaks, model.catalog),
+    doubts: [
+      ...policy.doubts,
+      ...doubtsAbout(policy.table, 'rls', 'policies'),
+      ...member.calls.flatMap(({ routine }) => doubtsAbout(routine, 'definition')),
+    ],
+  };
+}
+
+/** Whether the membership must meet more than being the caller's, such as having a role. */
+function asksForMore({ path, selfComparison }: UnboundCheck): boolean {
+  return (
+    path.atoms.filter((atom) => atom !== selfComparison && columnsOf(atom).some(({ row }) => path.rows.includes(row)))
+      .length > 1
+  );
+}

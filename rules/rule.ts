@@ -1,0 +1,47 @@
+import type { Model } from '../src/analysis/model.js';
+import type { Doubt, Policy, Routine, Table, View } from '../src/catalog/model.js';
+import type { SourceFile, Span } from '../src/source/source-file.js';
+
+export type Severity = 'error' | 'warning' | 'info';
+
+export interface Note {
+  readonly message: string;
+  /** A note with no place is left out. */
+  readonly at: Span | undefined;
+}
+
+/** What a rule has found. The engine makes a finding of it. */
+export interface Problem {
+  readonly subject: Table | View | Routine | Policy | SourceFile;
+  /** By default the rule's level. */
+  readonly severity?: Severity | undefined;
+  /** Who can do what to which data. */
+  readonly message: string;
+  readonly at: Span | undefined;
+  /** The statement that it is in, where the subject does not say. */
+  readonly statement?: Span | undefined;
+  readonly related?: readonly Note[];
+  readonly help: string;
+  /** Statements that mend it. */
+  readonly sql?: string | undefined;
+  /** What is uncertain about the facts that it rests on. Any doubt lowers its level. */
+  readonly doubts?: readonly Doubt[];
+  /** Puts it ahead of the rule's other findings of the same level. */
+  readonly isUrgent?: boolean;
+  /** Tells it from the rule's other findings on the same subject. */
+  readonly key?: string;
+  readonly details?: Readonly<Record<string, unknown>>;
+}
+
+export interface Rule {
+  readonly id: string;
+  /** The level of its gravest findings. */
+  readonly level: Severity;
+  readonly category: 'security' | 'correctness' | 'performance';
+  /** The name of the matching lint of Supabase's advisor, which config accepts for the id. */
+  readonly advisorName?: string;
+  readonly summary: string;
+  readonly description: string;
+  readonly remedy: string;
+  check(model: Model): Iterable<Problem>;
+}

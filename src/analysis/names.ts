@@ -1,0 +1,56 @@
+// What names suggest. They are the weakest evidence, used beside keys and the way policies use a column.
+
+const set = (words: string) => new Set(words.split(' '));
+
+const TENANTS = set('org organization organisation tenant workspace ws team company account business');
+const MEMBERSHIPS = set(
+  'member membership participant collaborator staff employee seat user role admin manager access',
+);
+const USERS = set('user profile member person owner uid');
+const GLOBAL = set('super superadmin superuser sysadmin platform system global root site internal master');
+const SHARED = set('public published shared global visibility visible template system default listed');
+
+/** `orgMembers` and `org_members` both give `org` and `member`. */
+export function wordsOf(name: string): string[] {
+  const words = name
+    .replace(/(?<=[a-z])(?=[A-Z])/g, '_')
+    .toLowerCase()
+    .split(/[^a-z]+/);
+  return words
+    .filter(Boolean)
+    .map((word) =>
+      word.length <= 2 || /(ss|us)$/.test(word) ? word : word.replace(/ies$/, 'y').replace(/(?<=ss)es$|s$/, ''),
+    );
+}
+
+/** What a column refers to: `org` for `owner_org_id`. */
+export function referentOf(column: string): string | undefined {
+  return wordsOf(column).findLast((word) => !['id', 'uuid', 'fk', 'ref'].includes(word));
+}
+
+export function namesTenantColumn(column: string): boolean {
+  return TENANTS.has(referentOf(column) ?? '') && ['id', 'uuid'].includes(wordsOf(column).at(-1) ?? '');
+}
+
+export function namesTenantTable(table: string): boolean {
+  return TENANTS.has(wordsOf(table).at(-1) ?? '');
+}
+
+export function namesMembership(table: string): boolean {
+  const words = wordsOf(table);
+  return words.some((word) => MEMBERSHIPS.has(word)) && (words.length > 1 || words[0] !== 'user');
+}
+
+export function namesUser(column: string): boolean {
+  return USERS.has(referentOf(column) ?? '');
+}
+
+/** Such as `super_admin` and `is_platform_staff`. */
+export function namesGlobalRole(name: string): boolean {
+  return wordsOf(name).some((word) => GLOBAL.has(word));
+}
+
+/** Such as `is_public` and `published`. */
+export function namesSharing(name: string): boolean {
+  return wordsOf(name).some((word) => SHARED.has(word));
+}

@@ -1,0 +1,173 @@
+// A value may come from several places: a branch of CASE, a row of a subquery, a helper's result. Each function
+// here passes every such possibility on, and joins what comes back under the conditions that lead to it.
+import type { CallExpr, CaseExpr, ColumnExpr, Constant, Expr, Query } from '../../catalog/expression.js';
+import type { Routine } from '../../catalog/model.js';
+import { bodyOf } from '../bodies.js';
+import { isNull } from './compare.js';
+import { holds, unknown } from './conditions.js';
+import { type Closure, derivedFrom, type Environment, isRow } from './environment.js';
+import type { Lowering } from './lowering.js';
+import { and, inputsOf, not, or, type Predicate, type Term } from './model.js';
+import { aggregated, anyMember, anyRow } from './rows.js';
+import { sessionTermOf } from './session.js';
+
+type Next<T> = (value: T) => Predicate;
+
+const DEEPEST_HELPER = 8;
+/** For telling whose a value is, these leave it as it was. */
+const TRANSPARENT = ['nullif', 'lower', 'btrim'];
+
+export function constant(value: Constant, { expr, env }: Closure): Closure {
+  return { expr: { kind: 'constant', excerpt: expr.excerpt, location: -1, value }, env };
+}
+
+/** Follows an expression to what it may come to: a column, a constant, a condition, an array or an operation. */
+export function resolve(lowering: Lowering, closure: Closure, next: Next<Closure>): Predicate {
+  if (!lowering.spend()) return unknown(derivedFrom(closure), { kind: 'derived', from: [], isOpaque: true });
+  const { expr, env } = closure;
+  const onward = (inner: Closure | undefined) => (inner ? resolve(lowering, inner, next) : next(closure));
+  switch (expr.kind) {
+    case 'cast':
+      return onward({ expr: expr.arg, env });
+    case 'variable':
+      return onward(env.args[expr.slot]);
+    case 'column':
+      return onward(valueOfColumn(expr, closure));
+    case 'case':
+      return choice(lowering, expr, env, next);
+    case 'subquery':
+      return expr.mode === 'scalar' ? scalar(lowering, expr.query, closure, next) : next(closure);
+    case 'call':
+      return call(lowering, expr, closure, next);
+    case 'failure':
+      return false;
+    default:
+      return next(closure);
+  }
+}
+
+export function withTerm(lowering: Lowering, closure: Closure, next: Next<Term>): Predicate {
+  return resolve(lowering, closure, (leaf) => {
+    const { expr, env } = leaf;
+    if (expr.kind === 'constant')
+      return next(lowering.positives.has(expr) ? { kind: 'positive' } : { kind: 'constant', value: expr.value });
+    const row = expr.kind === 'column' ? env.sources.get(expr.source) : undefined;
+    if (expr.kind === 'column' && isRow(row))
+      return next({ kind: 'column', row, name: (expr.column ?? expr).name, column: expr.column });
+    if (expr.kind === 'operator' && expr.left && ['->', '->>', '#>', '#>>'].includes(expr.operator)) {
+      return withTerm(lowering, { expr: expr.left, env }, (of) =>
+        withTerm(lowering, { expr: expr.right, env }, (key) => next(member(of, key, expr.operator))),
+      );
+    }
+    return next((expr.kind === 'call' ? sessionTermOf(expr) : undefined) ?? derivedFrom(leaf));
+  });
+}
+
+function member(of: Term, key: Term, operator: string): Term {
+  if (of.kind === 'constant' && of.value === null) return of;
+  if (of.kind === 'claim' && key.kind === 'constant') {
+    const text = String(key.value);
+    return {
+      kind: 'claim',
+      path: [...of.path, ...(operator.startsWith('#') ? text.replace(/[{}" ]/g, '').split(',') : [text])],
+    };
+  }
+  const terms = [of, key];
+  return {
+    kind: 'derived',
+    from: inputsOf(terms),
+    isOpaque: terms.some((term) => term.kind === 'derived' && term.isOpaque),
+  };
+}
+
+function valueOfColumn(expr: ColumnExpr, closure: Closure): Closure | undefined {
+  const binding = closure.env.sources.get(expr.source);
+  if (binding === null) return constant(null, closure);
+  if (!binding || isRow(binding)) return undefined;
+  return binding[expr.column ? expr.column.relation.columns.indexOf(expr.column) : expr.position];
+}
+
+function choice(lowering: Lowering, expr: CaseExpr, env: Environment, next: Next<Closure>): Predicate {
+  const ways: Predicate[] = [];
+  let reached: Predicate = true;
+  for (const { when, then } of expr.branches) {
+    const condition = holds(lowering, { expr: when, env }, true);
+    if (condition !== false) ways.push(and(reached, condition, resolve(lowering, { expr: then, env }, next)));
+    reached = and(reached, not(condition));
+    if (reached === false) return or(...ways);
+  }
+  const otherwise = expr.otherwise ? { expr: expr.otherwise, env } : constant(null, { expr, env });
+  return or(...ways, and(reached, resolve(lowering, otherwise, next)));
+}
+
+function scalar(lowering: Lowering, query: Query, closure: Closure, next: Next<Closure>): Predicate {
+  const { env } = closure;
+  const [output] = query.outputs;
+  if (!output) return next(closure);
+  if (query.kind === 'select' && query.isGrouped && query.groupBy.length === 0) {
+    return resolve(lowering, { expr: output.expr, env: { ...env, aggregating: query } }, next);
+  }
+  const found = anyRow(lowering, query, env, ([value]) => resolve(lowering, value ?? constant(null, closure), next));
+  if (query.kind === 'select' && query.from.length === 0 && !query.where) return found;
+  const ifNone = next(constant(null, closure));
+  return ifNone === false ? found : or(found, and(not(anyRow(lowering, query, env, () => true)), ifNone));
+}
+
+function call(lowering: Lowering, expr: CallExpr, closure: Closure, next: Next<Closure>): Predicate {
+  const { env } = closure;
+  const [first] = expr.args;
+  const [routine, ...others] = expr.routines;
+  if (sessionTermOf(expr)) return next(closure);
+  if (routine) {
+    const result = others.length === 0 ? enter(lowering, routine, expr, env) : undefined;
+    return result ? resolve(lowering, result, next) : next(closure);
+  }
+  if (expr.aggregate) return aggregated(lowering, expr, closure, next);
+  if (expr.name === 'coalesce') return coalesce(lowering, expr.args, closure, next);
+  if (first && expr.name === 'unnest')
+    return anyMember(lowering, { expr: first, env }, ([value]) =>
+      value ? resolve(lowering, value, next) : next(closure),
+    );
+  return first && TRANSPARENT.includes(expr.name) ? resolve(lowering, { expr: first, env }, next) : next(closure);
+}
+
+function coalesce(
+  lowering: Lowering,
+  [first, ...rest]: readonly Expr[],
+  closure: Closure,
+  next: Next<Closure>,
+): Predicate {
+  if (!first) return next(constant(null, closure));
+  const value = { expr: first, env: closure.env };
+  const isPlain = ({ expr }: Closure) =>
+    expr.kind === 'constant' || expr.kind === 'column' || (expr.kind === 'call' && sessionTermOf(expr) !== undefined);
+  const given = resolve(lowering, value, (leaf) =>
+    and(!isPlain(leaf) || not(withTerm(lowering, leaf, isNull)), next(leaf)),
+  );
+  const fallback = coalesce(lowering, rest, closure, next);
+  return fallback === false ? given : or(given, and(withTerm(lowering, value, isNull), fallback));
+}
+
+/** A helper's result, with its parameters standing for the call's arguments. */
+function enter(lowering: Lowering, routine: Routine, expr: CallExpr, outer: Environment): Closure | undefined {
+  const isOpen = outer.calls.length >= DEEPEST_HELPER || outer.calls.some((each) => each.routine === routine);
+  const body =
+    isOpen || routine.origin === 'platform' || routine.inputs.some(({ mode }) => mode === 'variadic')
+      ? undefined
+      : bodyOf(routine);
+  if (!body) return undefined;
+  lowering.helpers.add(routine);
+  const args = routine.parameters.map((parameter) => {
+    const named = expr.argNames.findIndex((name) => name !== undefined && name === parameter.name);
+    const place = routine.inputs.indexOf(parameter);
+    const arg =
+      (named >= 0 ? expr.args[named] : expr.argNames[place] === undefined ? expr.args[place] : undefined) ??
+      parameter.default;
+    return arg && { expr: arg, env: outer };
+  });
+  const user = routine.securityDefiner ? routine.owner : outer.user;
+  return {
+    expr: body.result,
+    env: { sources: new Map(), args, calls: [...outer.calls, { expr, routine }], reader: user, user },
+  };
+}

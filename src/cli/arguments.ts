@@ -1,0 +1,134 @@
+import { parseArgs } from 'node:util';
+import { type Format, REPORTERS } from '../../reporters/index.js';
+import type { Config, Level } from '../config/config.js';
+import { didYouMean } from '../config/suggest.js';
+import { InputError } from '../source/input-error.js';
+
+export const COMMANDS = ['snapshot', 'explain'] as const;
+
+const OPTIONS = {
+  format: { type: 'string', multiple: true },
+  output: { type: 'string', multiple: true },
+  rule: { type: 'string', multiple: true },
+  'fail-on': { type: 'string' },
+  preset: { type: 'string' },
+  platform: { type: 'string' },
+  config: { type: 'string' },
+  verbose: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+  version: { type: 'boolean', short: 'v' },
+} as const;
+
+export interface Output {
+  format: Format;
+  /** Undefined for stdout. */
+  file: string | undefined;
+}
+
+export interface Arguments {
+  readonly command: (typeof COMMANDS)[number] | 'lint' | 'help' | 'version';
+  readonly operands: readonly string[];
+  readonly outputs: readonly Output[];
+  readonly levels: Readonly<Record<string, Level>>;
+  readonly failOn: Config['failOn'] | undefined;
+  readonly platform: Config['platform'] | undefined;
+  readonly config: string | undefined;
+  readonly verbose: boolean;
+}
+
+interface Given {
+  readonly name: string;
+  readonly value: string;
+}
+
+export function parseArguments(args: readonly string[]): Arguments {
+  const { tokens, positionals } = parseArgs({
+    args: [...args],
+    options: OPTIONS,
+    strict: false,
+    allowPositionals: true,
+    tokens: true,
+  });
+  const given = tokens.flatMap((token) => (token.kind === 'option' ? [checked(token)] : []));
+  const last = (name: string) => given.findLast((option) => option.name === name);
+  const choice = <T extends string>(name: string, choices: readonly T[]) => {
+    const option = last(name);
+    return option && oneOf(`--${name}`, option.value, choices);
+  };
+  // No rule is off by default yet, so both presets run the same ones.
+  choice('preset', ['recommended', 'strict']);
+  const named = COMMANDS.find((command) => command === positionals[0]);
+  return {
+    command: last('help') ? 'help' : last('version') ? 'version' : (named ?? 'lint'),
+    operands: positionals.slice(named ? 1 : 0),
+    outputs: outputsOf(given),
+    levels: Object.fromEntries(given.filter(({ name }) => name === 'rule').map(({ value }) => levelOf(value))),
+    failOn: choice('fail-on', ['error', 'warning', 'info', 'never']),
+    platform: choice('platform', ['supabase', 'postgres']),
+    config: last('config')?.value,
+    verbose: last('verbose') !== undefined,
+  };
+}
+
+function checked({
+  name,
+  rawName,
+  value,
+  inlineValue,
+}: {
+  name: string;
+  rawName: string;
+  value?: string | undefined;
+  inlineValue?: boolean | undefined;
+}): Given {
+  const type = Object.entries(OPTIONS).find(([known]) => known === name)?.[1].type;
+  if (!type)
+    throw new InputError(
+      `Unknown option ${rawName}.${
+        didYouMean(
+          rawName,
+          Object.keys(OPTIONS).map((known) => `--${known}`),
+        ) || ' See --help.'
+      }`,
+    );
+  if (type === 'string' && (!value || (!inlineValue && value.startsWith('--'))))
+    throw new InputError(`${rawName} needs a value.`);
+  if (type === 'boolean' && value !== undefined) throw new InputError(`${rawName} takes no value.`);
+  return { name, value: value ?? '' };
+}
+
+function oneOf<T extends string>(what: string, value: string, choices: readonly T[]): T {
+  const found = choices.find((choice) => choice === value);
+  if (found === undefined)
+    throw new InputError(`${what} must be one of ${choices.join(', ')}, not "${value}".${didYouMean(value, choices)}`);
+  return found;
+}
+
+function levelOf(setting: string): [string, Level] {
+  const [id = '', level] = setting.split('=', 2);
+  if (level === undefined) throw new InputError(`--rule takes ID=LEVEL, such as --rule ${id}=off.`);
+  return [id, oneOf(`The level of ${id}`, level, ['error', 'warning', 'info', 'off'])];
+}
+
+/** Each --output belongs to the --format before it, or to the first one if none comes before. */
+function outputsOf(given: readonly Given[]): Output[] {
+  const formats = given.filter(({ name }) => name === 'format');
+  const outputs = (formats.length > 0 ? formats : [{ value: 'text' }]).map(({ value }): Output => ({
+    format: oneOf('--format', value, Object.keys(REPORTERS) as Format[]),
+    file: undefined,
+  }));
+  const files = new Set<string>();
+  let place = -1;
+  for (const { name, value } of given) {
+    if (name === 'format') place++;
+    const output = name === 'output' ? outputs[Math.max(place, 0)] : undefined;
+    if (output?.file !== undefined || (output && files.has(value)))
+      throw new InputError('Each --format takes one --output, and each file one format.');
+    if (output && value !== '-') files.add((output.file = value));
+  }
+  const printed = outputs.filter(({ file }) => file === undefined).map(({ format }) => format);
+  if (printed.length > 1 && printed.some((format) => format === 'json' || format === 'sarif')) {
+    throw new InputError(`${printed.join(' and ')} cannot share stdout. Put --output FILE after one of them.`);
+  }
+  return outputs;
+}

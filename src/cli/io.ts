@@ -1,0 +1,44 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { causeOf, InputError } from '../source/input-error.js';
+
+export function write(text: string, file: string | undefined): void {
+  if (file === undefined) {
+    process.stdout.write(text);
+    return;
+  }
+  if (file.toLowerCase().endsWith('.sql'))
+    throw new InputError(`${file} looks like a migration, so the report was not written over it.`);
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
+  } catch (error) {
+    throw new InputError(`Cannot write ${file}: ${causeOf(error)}.`);
+  }
+}
+
+/** A reader such as `head` may close the pipe early, which is no failure of the run. */
+export function guardStdout(): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code === 'EPIPE') return;
+    process.stderr.write(`safegres-lint: Cannot write the report: ${causeOf(error)}.\n`);
+    process.exit(2);
+  });
+}
+
+export async function readStdin(): Promise<Uint8Array | undefined> {
+  return process.stdin.isTTY ? undefined : buffer(process.stdin);
+}
+
+export function wantsColor(): boolean {
+  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+}
+
+/** The way from the repository's root to a folder, ending in a slash unless it is empty. */
+export function pathInRepository(folder: string): string {
+  for (let root = folder; ; root = dirname(root)) {
+    if (existsSync(join(root, '.git'))) return root === folder ? '' : `${relative(root, folder).replaceAll(sep, '/')}/`;
+    if (dirname(root) === root) return '';
+  }
+}

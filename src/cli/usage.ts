@@ -1,0 +1,21 @@
+export const USAGE = `Checks the row-level security that your Postgres migrations leave, with no database.
+
+Usage
+  safegres-lint [path...]           Lint a project root, a migrations folder, SQL files, or - for stdin (default: .)
+  safegres-lint snapshot [path...]  Print the tables, views, policies and functions as JSON
+  safegres-lint explain [rule]      List the rules, or explain one
+
+Options
+  --format FORMAT    text (default), json, sarif or github; repeat it for several outputs
+  --output FILE      Write the --format before it to a file
+  --fail-on LEVEL    Exit 1 from this level up: error (default), warning, info or never
+  --rule ID=LEVEL    Set a rule to error, warning, info or off; may be repeated
+  --preset PRESET    recommended (default) or strict
+  --platform NAME    What exists before the first migration: supabase or postgres (default: detected)
+  --config FILE      Use this config instead of the nearest one
+  --verbose          Show every finding in full
+  -h, --help         Show this text
+  -v, --version      Show the version
+
+Exit status: 0 clean, 1 findings, 2 the run could not do its job.
+`;

@@ -1,0 +1,79 @@
+import packageJson from '../../package.json' with { type: 'json' };
+import { RULES } from '../../rules/index.js';
+import type { Config, Level } from '../config/config.js';
+import { adoptRule } from './adopt-rule.js';
+import type { CustomRule } from './custom-rule.js';
+import { type Database, unknownNames } from './database.js';
+import { type Found, toFindings } from './findings.js';
+import { type Input, readConfig, readDatabases } from './input.js';
+import { reportedDiagnostic } from './locations.js';
+import type { Finding, Report, RuleInfo, Run, Summary } from './report.js';
+import { infoOf, RuleSet } from './rule-set.js';
+import { sift } from './suppressions.js';
+
+export const VERSION = packageJson.version;
+
+export interface RunOptions extends Input {
+  readonly levels?: Readonly<Record<string, Level>> | undefined;
+  readonly customRules?: readonly CustomRule[] | undefined;
+}
+
+export async function runLint(options: RunOptions): Promise<Run & { readonly config: Config }> {
+  const loaded = await readConfig(options);
+  const rules = new RuleSet([...RULES, ...(options.customRules ?? []).map(adoptRule)]).configure(
+    loaded,
+    options.levels ?? {},
+  );
+  const databases = await readDatabases(options, loaded);
+  const found = databases.flatMap(({ model, project }) =>
+    rules.enabled.flatMap((rule) =>
+      Array.from(rule.check(model), (problem): Found => ({ rule, problem, project: project.path })),
+    ),
+  );
+  const files = databases.flatMap((database) => database.files);
+  const { kept, diagnostics } = sift(found, files, loaded, rules);
+  const findings = toFindings(kept, rules.all, (rule) => rules.levelOf(rule));
+  const report: Report = {
+    version: 1,
+    findings,
+    diagnostics: [
+      ...databases.flatMap((database) => database.diagnostics),
+      ...unknownNames(databases, loaded),
+      ...diagnostics,
+    ].map(reportedDiagnostic),
+    summary: summaryOf(findings, found.length - kept.length, databases),
+    projects: databases.map(({ project: { path, layout }, model, files: read }) => ({
+      path,
+      layout,
+      platform: model.catalog.platform,
+      files: read.length,
+    })),
+  };
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  return {
+    report,
+    config: loaded.config,
+    toolVersion: VERSION,
+    rules: rules.enabled.map(infoOf),
+    sourceLine: (path, line) => byPath.get(path)?.line(line),
+  };
+}
+
+/** All built-in rules, or the one of this id. */
+export function describeRules(id?: string): RuleInfo[] {
+  return (id === undefined ? RULES : [new RuleSet(RULES).require(id)]).map(infoOf);
+}
+
+function summaryOf(findings: readonly Finding[], suppressed: number, databases: readonly Database[]): Summary {
+  const count = (severity: string) => findings.filter((finding) => finding.severity === severity).length;
+  const tables = databases.flatMap(({ model }) => model.catalog.tables());
+  return {
+    errors: count('error'),
+    warnings: count('warning'),
+    infos: count('info'),
+    suppressed,
+    files: databases.reduce((sum, { files }) => sum + files.length, 0),
+    tables: tables.filter(({ origin }) => origin === 'project').length,
+    policies: tables.reduce((sum, { policies }) => sum + policies.length, 0),
+  };
+}

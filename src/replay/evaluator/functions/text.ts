@@ -1,0 +1,139 @@
+import { createHash } from 'node:crypto';
+import { quoteName, quoteText } from '../../../catalog/quote.js';
+import { PostgresError } from '../../errors.js';
+import { similarToRegex, withBackslashEscape, withRegex } from '../patterns.js';
+import { fromTemplate, isUnknown, templateOf, UNKNOWN, type Value } from '../value.js';
+import { type BuiltIn, type BuiltIns, onTexts, strict } from './built-in.js';
+
+const LONGEST_TEXT = 1 << 22;
+
+/** What is known of a text around its holes stays known. */
+const onTemplate =
+  (change: (text: string) => string): BuiltIn =>
+  ([value = null]) =>
+    value === null ? null : fromTemplate(change(templateOf(value)));
+
+const nullable = (value: Value) => (value === null ? 'NULL' : quoteText(templateOf(value)));
+const present = (values: readonly Value[]) => values.filter((value) => value !== null).map(templateOf);
+const groupsOf = (match: RegExpExecArray): Value[] =>
+  match.length > 1 ? Array.from(match.slice(1), (group?: string) => group ?? null) : [match[0]];
+
+const trim = (start: boolean, end: boolean) =>
+  onTexts((text, characters = ' ') => {
+    let [from, to] = [0, text.length];
+    while (start && from < to && characters.includes(text.charAt(from))) from++;
+    while (end && from < to && characters.includes(text.charAt(to - 1))) to--;
+    return text.slice(from, to);
+  });
+
+const pad = (side: 'padStart' | 'padEnd') =>
+  onTexts((text, length, fill = ' ') =>
+    Number(length) > LONGEST_TEXT ? undefined : text[side](Number(length), fill).slice(0, Number(length)),
+  );
+
+const substring = strict(([value = '', from = 1, count]) => {
+  const text = templateOf(value);
+  if (typeof from === 'number')
+    return text.slice(Math.max(from - 1, 0), typeof count === 'number' ? Math.max(from - 1 + count, 0) : undefined);
+  return withRegex(templateOf(from), '', (regex) => {
+    const match = regex.exec(text);
+    return match && (groupsOf(match)[0] ?? null);
+  });
+});
+
+function format([pattern = null, ...args]: readonly Value[]): Value {
+  if (typeof pattern !== 'string' && !isUnknown(pattern)) return pattern === null ? null : UNKNOWN;
+  let next = 0;
+  const text = templateOf(pattern).replace(
+    /%(?:(\d+)\$)?(-?)(\d*)(.?)/gs,
+    (_, position: string | undefined, left: string, width: string, type: string) => {
+      if (type === '%') return '%';
+      next = position === undefined ? next + 1 : Number(position);
+      const value = args[next - 1];
+      if (value === undefined || !['s', 'I', 'L'].includes(type))
+        throw new PostgresError('invalid_parameter_value', 'format() does not fit its arguments');
+      if (type === 'I' && value === null)
+        throw new PostgresError('null_value_not_allowed', 'null cannot be formatted as a name');
+      const printed = type === 'L' ? nullable(value) : type === 'I' ? quoteName(templateOf(value)) : templateOf(value);
+      return printed[left ? 'padEnd' : 'padStart'](Math.min(Number(width), LONGEST_TEXT));
+    },
+  );
+  return fromTemplate(text);
+}
+
+export const TEXT_FUNCTIONS: BuiltIns = {
+  format,
+  quote_ident: onTemplate(quoteName),
+  quote_literal: onTemplate(quoteText),
+  quote_nullable: ([value = null]) => fromTemplate(nullable(value)),
+  concat: (args) => fromTemplate(present(args).join('')),
+  concat_ws: ([separator = null, ...args]) =>
+    separator === null ? null : fromTemplate(present(args).join(templateOf(separator))),
+  lower: onTemplate((text) => text.toLowerCase()),
+  upper: onTexts((text) => text.toUpperCase()),
+  initcap: onTexts((text) => text.toLowerCase().replace(/(?<![\p{L}\d])\p{L}/gu, (letter) => letter.toUpperCase())),
+  length: onTexts((text) => Array.from(text).length),
+  char_length: onTexts((text) => Array.from(text).length),
+  octet_length: onTexts((text) => Buffer.byteLength(text)),
+  btrim: trim(true, true),
+  ltrim: trim(true, false),
+  rtrim: trim(false, true),
+  lpad: pad('padStart'),
+  rpad: pad('padEnd'),
+  left: onTexts((text, count) => text.slice(0, Number(count))),
+  right: onTexts((text, count) => (Number(count) === 0 ? '' : text.slice(-Number(count)))),
+  substring,
+  substr: substring,
+  position: onTexts((text, part) => text.indexOf(part) + 1),
+  strpos: onTexts((text, part) => text.indexOf(part) + 1),
+  starts_with: onTexts((text, part) => text.startsWith(part)),
+  replace: onTexts((text, from, to) => (from === '' ? text : text.split(from).join(to))),
+  translate: onTexts((text, from, to) =>
+    text.replace(/./gs, (char) => (from.includes(char) ? to.charAt(from.indexOf(char)) : char)),
+  ),
+  repeat: onTexts((text, count) =>
+    text.length * Number(count) > LONGEST_TEXT ? undefined : text.repeat(Math.max(Number(count), 0)),
+  ),
+  split_part: onTexts(
+    (text, separator, place) => text.split(separator).at(Number(place) - Number(Number(place) > 0)) ?? '',
+  ),
+  chr: onTexts((code) => String.fromCodePoint(Number(code))),
+  md5: onTexts((text) => createHash('md5').update(text).digest('hex')),
+  to_char: strict(([value, mask]) =>
+    typeof value === 'number' && typeof mask === 'string' && /^fm0+$/i.test(mask)
+      ? String(value).padStart(mask.length - 2, '0')
+      : undefined,
+  ),
+  like_escape: onTexts(withBackslashEscape),
+  similar_to_escape: onTexts((pattern, escape = '\\') => similarToRegex(withBackslashEscape(pattern, escape))),
+  string_to_array: onTexts((text, separator) => (text === '' ? [] : text.split(separator))),
+  regexp_like: onTexts((text, pattern, flags = '') => withRegex(pattern, flags, (regex) => regex.test(text))),
+  regexp_count: onTexts((text, pattern) => withRegex(pattern, 'g', (regex) => [...text.matchAll(regex)].length)),
+  regexp_split_to_array: onTexts((text, pattern, flags = '') =>
+    withRegex(pattern, flags, (regex) => text.split(regex)),
+  ),
+  regexp_match: onTexts((text, pattern, flags = '') =>
+    withRegex(pattern, flags, (regex) => {
+      const match = regex.exec(text);
+      return match && groupsOf(match);
+    }),
+  ),
+  regexp_replace: onTexts((text, pattern, replacement, flags = '') => {
+    const converted = replacement.replace(/\$|\\([\d&\\])/g, (_, group?: string) =>
+      group === undefined ? '$$' : group === '\\' ? group : group === '&' ? '$&' : `$0${group}`,
+    );
+    return withRegex(pattern, flags, (regex) => text.replace(regex, converted));
+  }),
+};
+
+export const TEXT_SETS: BuiltIns = {
+  string_to_table: onTexts((text, separator) => text.split(separator)),
+  regexp_split_to_table: onTexts((text, pattern, flags = '') =>
+    withRegex(pattern, flags, (regex) => text.split(regex)),
+  ),
+  regexp_matches: onTexts((text, pattern, flags = '') =>
+    withRegex(pattern, `${flags}g`, (regex) =>
+      [...text.matchAll(regex)].slice(0, flags.includes('g') ? undefined : 1).map(groupsOf),
+    ),
+  ),
+};

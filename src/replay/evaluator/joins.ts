@@ -1,0 +1,120 @@
+import type { ColumnExpr, Expr, FromItem, Source } from '../../catalog/expression.js';
+import { conjunctsOf, sourcesUsedBy } from '../../catalog/walk.js';
+import { evaluate, test } from './expression.js';
+import { scan } from './sources.js';
+import { spend, type Tuple, withRow } from './tuple.js';
+import { UNKNOWN_ROW } from './value.js';
+
+/** One source joined to the rows so far, or the optional side of an outer join. Then the conditions that it completes. */
+type Step = { readonly conditions: readonly Expr[] } & (
+  | { readonly source: Source; readonly key: { readonly column: ColumnExpr; readonly value: Expr } | undefined }
+  | { readonly optional: Plan; readonly sources: readonly Source[] }
+);
+
+interface Plan {
+  /** Those that use none of the sources. */
+  readonly conditions: readonly Expr[];
+  readonly steps: readonly Step[];
+}
+
+const plans = new WeakMap<readonly FromItem[], Plan>();
+
+/** The rows of a FROM list that meet a condition. Catalogs are large, so each test is made as early as it can be. */
+export function joinAll(from: readonly FromItem[], where: Expr | undefined, outer: Tuple): Tuple[] {
+  const plan = plans.get(from) ?? planOf(from, conjunctsOf(where));
+  plans.set(from, plan);
+  return run(plan, outer);
+}
+
+/** The tuple if it meets the conditions, marked as only possible if that is not known. */
+export function filtered(tuple: Tuple, conditions: readonly Expr[]): Tuple | undefined {
+  let { isSure } = tuple;
+  for (const condition of conditions) {
+    const truth = test(condition, tuple);
+    if (!truth) return undefined;
+    isSure &&= truth === true;
+  }
+  return isSure === tuple.isSure ? tuple : { ...tuple, isSure };
+}
+
+function sourcesOf(item: FromItem): Source[] {
+  return item.kind === 'join' ? [...sourcesOf(item.left), ...sourcesOf(item.right)] : [item];
+}
+
+function planOf(from: readonly FromItem[], given: readonly Expr[]): Plan {
+  const pending = new Map(given.map((condition) => [condition, sourcesUsedBy(condition)]));
+  const unbound = new Set(from.flatMap(sourcesOf));
+  const isReady = (used: ReadonlySet<Source>) => ![...used].some((source) => unbound.has(source));
+  const takeReady = () =>
+    [...pending].flatMap(([condition, used]) => (isReady(used) && pending.delete(condition) ? [condition] : []));
+  const stepsOf = (item: FromItem): Step[] => {
+    if (item.kind !== 'join') {
+      const key = [...pending.keys()]
+        .flatMap((condition) => keysIn(condition, item))
+        .find(({ value }) => isReady(sourcesUsedBy(value)));
+      unbound.delete(item);
+      return [{ source: item, key, conditions: takeReady() }];
+    }
+    if (item.type === 'inner') {
+      for (const condition of conjunctsOf(item.on)) pending.set(condition, sourcesUsedBy(condition));
+      return [...stepsOf(item.left), ...stepsOf(item.right)];
+    }
+    if (item.type === 'full')
+      return [
+        ...stepsOf(item.left),
+        ...stepsOf(item.right),
+        ...stepsOf({ kind: 'opaque', alias: undefined, args: [] }),
+      ];
+    const [kept, optional] = item.type === 'left' ? [item.left, item.right] : [item.right, item.left];
+    const [before, sources] = [stepsOf(kept), sourcesOf(optional)];
+    for (const source of sources) unbound.delete(source);
+    return [...before, { optional: planOf([optional], conjunctsOf(item.on)), sources, conditions: takeReady() }];
+  };
+  return { conditions: takeReady(), steps: from.flatMap(stepsOf) };
+}
+
+function keysIn(condition: Expr, source: Source): { column: ColumnExpr; value: Expr }[] {
+  if (condition.kind !== 'operator' || condition.operator !== '=' || !condition.left) return [];
+  const sides = [[condition.left, condition.right] as const, [condition.right, condition.left] as const];
+  return sides.flatMap(([column, value]) =>
+    column.kind === 'column' && column.source === source ? [{ column, value }] : [],
+  );
+}
+
+function run({ conditions, steps }: Plan, outer: Tuple): Tuple[] {
+  const start = filtered(outer, conditions);
+  let tuples = start ? [start] : [];
+  for (const step of steps) {
+    const next: Tuple[] = [];
+    for (const tuple of tuples) {
+      const extended = extend(step, tuple);
+      spend(tuple.session, extended.length + 1);
+      for (const each of extended) {
+        const passed = filtered(each, step.conditions);
+        if (passed) next.push(passed);
+      }
+    }
+    tuples = next;
+  }
+  return tuples;
+}
+
+function extend(step: Step, tuple: Tuple): Tuple[] {
+  if ('source' in step) {
+    const { source, key } = step;
+    const { rows, possible } = scan(
+      source,
+      tuple,
+      key && { column: key.column.name, value: evaluate(key.value, tuple) },
+    );
+    return [
+      ...rows.map((row) => withRow(tuple, source, row)),
+      ...possible.map((row) => withRow(tuple, source, row, false)),
+    ];
+  }
+  const matches = run(step.optional, { ...tuple, isSure: true });
+  if (matches.some(({ isSure }) => isSure))
+    return matches.map((match) => ({ ...match, isSure: match.isSure && tuple.isSure }));
+  const row = matches.length > 0 ? UNKNOWN_ROW : null;
+  return [step.sources.reduce((outer, source) => withRow(outer, source, row), tuple)];
+}

@@ -1,0 +1,115 @@
+import type { Expr, Query, Select, SetOperation } from '../../catalog/expression.js';
+import { operandsOf } from '../../catalog/walk.js';
+import { sortBy, uniqueBy } from './aggregates.js';
+import { evaluate, returnsSet } from './expression.js';
+import { asArray } from './functions/arrays.js';
+import { filtered, joinAll } from './joins.js';
+import { runWrite } from './stored-rows.js';
+import type { Tuple } from './tuple.js';
+import { hasUnknown, keyOf, Row, type Rows, UNKNOWN, type Value } from './value.js';
+
+interface Result {
+  readonly row: Row;
+  readonly tuple: Tuple;
+}
+
+/** Runs a query for the given outer row. Where that row is only possible, so are any effects of the query. */
+export function runQuery(query: Query, outer: Tuple): Rows {
+  const tuple: Tuple = { session: outer.session, frame: outer.frame, isSure: true, outer };
+  for (const cte of query.ctes) if (cte.kind === 'write') runWrite(cte, tuple);
+  if (query.kind === 'write') return runWrite(query, tuple);
+  const names = query.outputs.map(({ name }) => name);
+  const unsorted =
+    query.kind === 'select'
+      ? select(query, names, tuple)
+      : query.kind === 'set'
+        ? setOperation(query, names, tuple)
+        : query.rows.map((exprs) => ({
+            row: new Row(
+              names,
+              exprs.map((expr) => evaluate(expr, tuple)),
+            ),
+            tuple,
+          }));
+  const sorted = sortBy(unsorted, query.orderBy, (result, by) =>
+    typeof by === 'number' ? result.row.get('', by) : evaluate(by, result.tuple),
+  );
+  const sure = sorted.filter((result) => result.tuple.isSure);
+  const keys = query.kind === 'select' ? query.distinctOn : undefined;
+  const distinctKey = (result: Result) =>
+    keyOf(keys?.map((key) => (returnsSet(key) ? result.row : evaluate(key, result.tuple))) ?? []);
+  const rows = (keys ? uniqueBy(sure, distinctKey) : sure).map(({ row }) => row);
+  const possible = sorted.filter((result) => !result.tuple.isSure).map(({ row }) => row);
+  const [offset = 0, limit = Infinity] = [query.offset, query.limit].map(
+    (expr) => (expr && evaluate(expr, tuple)) ?? undefined,
+  );
+  if (typeof offset !== 'number' || typeof limit !== 'number') return { rows: [], possible: [...rows, ...possible] };
+  return { rows: rows.slice(offset, offset + limit), possible: rows.length >= offset + limit ? [] : possible };
+}
+
+function select(query: Select, names: readonly string[], outer: Tuple): Result[] {
+  const joined = joinAll(query.from, query.where, outer);
+  const groups = query.isGrouped ? groupsOf(joined, query.groupBy, outer) : joined;
+  const sets = query.outputs.flatMap(({ expr }) => setCallsIn(expr));
+  return groups
+    .flatMap((tuple) => filtered(tuple, query.having ? [query.having] : []) ?? [])
+    .flatMap((tuple) => expand(sets, tuple))
+    .map((tuple) => ({
+      row: new Row(
+        names,
+        query.outputs.map(({ expr }) => evaluate(expr, tuple)),
+      ),
+      tuple,
+    }));
+}
+
+function groupsOf(tuples: readonly Tuple[], keys: readonly Expr[], outer: Tuple): Tuple[] {
+  if (keys.length === 0) return [{ ...outer, group: tuples }];
+  const groups = new Map<string, Tuple & { group: Tuple[] }>();
+  for (const tuple of tuples) {
+    const key = keyOf(keys.map((expr) => evaluate(expr, tuple)));
+    const found = groups.get(key) ?? { ...tuple, group: [] };
+    found.group.push(tuple);
+    groups.set(key, found);
+  }
+  return [...groups.values()];
+}
+
+function setCallsIn(expr: Expr): Expr[] {
+  return returnsSet(expr) ? [expr] : operandsOf(expr).flatMap(setCallsIn);
+}
+
+/** Set-returning calls in a select list run side by side. */
+function expand(calls: readonly Expr[], tuple: Tuple): Tuple[] {
+  if (calls.length === 0) return [tuple];
+  const sets = calls.map((call) => asArray(evaluate(call, tuple) ?? []));
+  const length = Math.max(...sets.map((set) => set?.length ?? 1));
+  return Array.from({ length }, (_, index) => {
+    const items = calls.map((call, place): [Expr, Value] => [
+      call,
+      sets[place] ? (sets[place][index] ?? null) : UNKNOWN,
+    ]);
+    return { ...tuple, isSure: tuple.isSure && !sets.includes(undefined), expanded: new Map(items) };
+  });
+}
+
+function setOperation({ operator, all, ...sides }: SetOperation, names: readonly string[], tuple: Tuple): Result[] {
+  const [left, right] = [runQuery(sides.left, tuple), runQuery(sides.right, tuple)];
+  const results = (rows: readonly Row[], isSure: boolean) =>
+    (all ? rows : uniqueBy(rows, keyOf)).map((row) => ({
+      row: new Row(names, row.values),
+      tuple: { ...tuple, isSure },
+    }));
+  if (operator === 'union')
+    return [...results([...left.rows, ...right.rows], true), ...results([...left.possible, ...right.possible], false)];
+  if (right.possible.length > 0 || hasUnknown([...left.rows, ...right.rows]))
+    return results([...left.rows, ...left.possible], false);
+  const keys = new Set(right.rows.map(keyOf));
+  return [
+    ...results(
+      left.rows.filter((row) => keys.has(keyOf(row)) === (operator === 'intersect')),
+      true,
+    ),
+    ...results(left.possible, false),
+  ];
+}

@@ -1,0 +1,132 @@
+// The functions that print objects back as SQL, which migrations rewrite and run again.
+import { WrittenBody } from '../../binder/routine-source.js';
+import type { Expr, Query, Source } from '../../catalog/expression.js';
+import { splitNames } from '../../catalog/lookup.js';
+import type { CatalogObject, Column, Constraint, Index, Routine, SqlType } from '../../catalog/model.js';
+import { printSql } from '../../catalog/print.js';
+import { fullName, nameInPath, quoteName, quoteText } from '../../catalog/quote.js';
+import { printParameters, printResult } from '../../catalog/signature.js';
+import { printType } from '../../catalog/types.js';
+import { asArray } from '../evaluator/functions/arrays.js';
+import { type BuiltIn, type BuiltIns, strict } from '../evaluator/functions/built-in.js';
+import { fromTemplate, templateOf, UNKNOWN, type Value } from '../evaluator/value.js';
+import type { Session } from '../session.js';
+import { findObjectId, objectOf, typeWithId } from './object-ids.js';
+
+export const FOREIGN_KEY_ACTIONS: Partial<Record<string, string>> = {
+  a: 'NO ACTION',
+  r: 'RESTRICT',
+  c: 'CASCADE',
+  n: 'SET NULL',
+  d: 'SET DEFAULT',
+};
+
+export function printed(root: Expr | Query | undefined, { lookup: { path } }: Session, row?: Source): Value {
+  return root ? (printSql(root, { path, row, typedLiterals: true }) ?? UNKNOWN) : null;
+}
+
+/** Carries a type's modifiers from pg_attribute to format_type. */
+export function typeModifier(type: SqlType | undefined): Value {
+  return type?.modifiers?.length ? [...type.modifiers] : -1;
+}
+
+export function indexDefinition({ name, relation, method, unique, keys, where }: Index, session: Session): Value {
+  const list = keys.map(({ expr, opclass }) => {
+    const key = templateOf(printed(expr, session));
+    return `${expr.kind === 'column' || expr.kind === 'call' ? key : `(${key})`}${opclass === undefined ? '' : ` ${opclass}`}`;
+  });
+  const predicate = where ? ` WHERE ${templateOf(printed(where, session))}` : '';
+  return fromTemplate(
+    `CREATE ${unique ? 'UNIQUE ' : ''}INDEX ${quoteName(name)} ON ${fullName(relation)} USING ${method} (${list.join(', ')})${predicate}`,
+  );
+}
+
+function constraintDefinition({ form, columns, check, references, validated }: Constraint, session: Session): Value {
+  const list = (each: readonly Column[]) => `(${each.map(({ name }) => quoteName(name)).join(', ')})`;
+  const ending = validated ? '' : ' NOT VALID';
+  if (check) return fromTemplate(`CHECK (${templateOf(printed(check, session))})${ending}`);
+  if (!references)
+    return form === 'exclusion' ? UNKNOWN : `${form === 'primary' ? 'PRIMARY KEY' : 'UNIQUE'} ${list(columns)}`;
+  const action = (event: string, letter: string) =>
+    letter === 'a' ? '' : ` ON ${event} ${FOREIGN_KEY_ACTIONS[letter] ?? ''}`;
+  const target = nameInPath(references.table, session.lookup.path) + list(references.columns);
+  return `FOREIGN KEY ${list(columns)} REFERENCES ${target}${action('UPDATE', references.onUpdate)}${action('DELETE', references.onDelete)}${ending}`;
+}
+
+function routineDefinition(routine: Routine, { lookup: { path } }: Session): Value {
+  const { form, source, volatility, strict: isStrict, securityDefiner, settings } = routine;
+  if (!source || (source instanceof WrittenBody && source.isAtomic)) return UNKNOWN;
+  const attributes = [
+    volatility === 'volatile' ? '' : volatility.toUpperCase(),
+    isStrict ? 'STRICT' : '',
+    securityDefiner ? 'SECURITY DEFINER' : '',
+  ];
+  let tag = `$${form}$`;
+  while (source.text.includes(tag)) tag = `${tag.slice(0, -1)}x$`;
+  const lines = [
+    form === 'procedure' ? '' : `RETURNS ${printResult(routine, path)}`,
+    `LANGUAGE ${routine.language}`,
+    attributes.filter(Boolean).join(' '),
+    ...[...settings].map(
+      ([name, value]) =>
+        `SET ${name} TO ${(name === 'search_path' ? splitNames(value, ',') : [value]).map(quoteText).join(', ')}`,
+    ),
+  ];
+  const header = `CREATE OR REPLACE ${form.toUpperCase()} ${fullName(routine)}(${printParameters(routine, path, true)})`;
+  return `${[header, ...lines.filter(Boolean)].join('\n ')}\nAS ${tag}${source.text}${tag}\n`;
+}
+
+function ofKind<K extends CatalogObject['kind']>(
+  kind: K,
+  type: string,
+  print: (object: Extract<CatalogObject, { kind: K }>, session: Session) => Value,
+): BuiltIn {
+  return strict(([value], session) => {
+    const object = objectOf(value, type, session);
+    return object?.kind === kind ? print(object as Extract<CatalogObject, { kind: K }>, session) : UNKNOWN;
+  });
+}
+
+const toObjectId = (type: string) => strict(([name = null], session) => findObjectId(name, type, session) ?? null);
+
+export const DEFINITION_FUNCTIONS: BuiltIns = {
+  to_regclass: toObjectId('regclass'),
+  to_regproc: toObjectId('regproc'),
+  to_regprocedure: toObjectId('regprocedure'),
+  to_regtype: toObjectId('regtype'),
+  to_regrole: toObjectId('regrole'),
+  to_regnamespace: toObjectId('regnamespace'),
+  // The columns that hold expressions already give their text.
+  pg_get_expr: ([text = null]) => text,
+  pg_get_userbyid: ofKind('role', 'regrole', ({ name }) => name),
+  pg_get_viewdef: ofKind('view', 'regclass', ({ query }, session) =>
+    fromTemplate(`${templateOf(printed(query, session))};`),
+  ),
+  pg_get_indexdef: ofKind('index', 'regclass', indexDefinition),
+  pg_get_constraintdef: ofKind('constraint', 'oid', constraintDefinition),
+  pg_get_functiondef: ofKind('routine', 'regprocedure', routineDefinition),
+  pg_get_function_arguments: ofKind('routine', 'regprocedure', (routine, { lookup }) =>
+    printParameters(routine, lookup.path, true),
+  ),
+  pg_get_function_identity_arguments: ofKind('routine', 'regprocedure', (routine, { lookup }) =>
+    printParameters(routine, lookup.path, false),
+  ),
+  pg_get_function_result: ofKind('routine', 'regprocedure', (routine, { lookup }) => printResult(routine, lookup.path)),
+  pg_function_is_visible: ofKind('routine', 'regprocedure', ({ schema }, { lookup }) => lookup.path.includes(schema)),
+  pg_table_is_visible: ofKind(
+    'table',
+    'regclass',
+    (table, { lookup }) => lookup.relation({ name: table.name }) === table,
+  ),
+  oidvectortypes: strict(([ids], session) =>
+    asArray(ids)
+      ?.map((id) => printType(typeWithId(id, session) ?? { name: '' }, session.lookup.path))
+      .join(', '),
+  ),
+  format_type([id, modifier], session) {
+    const type = typeWithId(id, session);
+    return type
+      ? printType({ ...type, modifiers: asArray(modifier)?.map(Number) }, session.lookup.path, true)
+      : UNKNOWN;
+  },
+};

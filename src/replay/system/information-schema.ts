@@ -1,0 +1,169 @@
+import { PUBLIC } from '../../catalog/catalog.js';
+import type { Column, Constraint, Relation, Securable, SqlType } from '../../catalog/model.js';
+import { OWN_TYPES } from './object-ids.js';
+import { printType } from '../../catalog/types.js';
+import { UNKNOWN, type Value } from '../evaluator/value.js';
+import type { Session } from '../session.js';
+import { FOREIGN_KEY_ACTIONS, printed } from './definitions.js';
+import {
+  type Getters,
+  membersOf,
+  relations,
+  routines,
+  type SystemTable,
+  systemTable,
+  tables,
+  unknown,
+  yesOrNo,
+} from './table.js';
+
+const CONSTRAINT_TYPES = {
+  primary: 'PRIMARY KEY',
+  unique: 'UNIQUE',
+  foreign: 'FOREIGN KEY',
+  check: 'CHECK',
+  exclusion: '',
+};
+
+/** The standard has no sequences or materialized views among its tables. */
+const listed = (session: Session) =>
+  relations(session).filter((each) => each.kind === 'table' || (each.kind === 'view' && !each.materialized));
+const constraints = (session: Session) =>
+  membersOf(tables(session), (table) => table.constraints).filter(({ form }) => form !== 'exclusion');
+
+const ofTable = <T>(relation: (item: T) => Relation): Getters<T> => ({
+  table_catalog: unknown,
+  table_schema: (item) => relation(item).schema.name,
+  table_name: (item) => relation(item).name,
+});
+
+const ofConstraint = <T>(constraint: (item: T) => Constraint): Getters<T> => ({
+  constraint_catalog: unknown,
+  constraint_schema: (item) => constraint(item).table.schema.name,
+  constraint_name: (item) => constraint(item).name,
+});
+
+function dataType(type: SqlType | undefined): Value {
+  if (!type || type.isArray) return type ? 'ARRAY' : UNKNOWN;
+  if (type.definition?.kind === 'type' && type.definition.base) return dataType(type.definition.base);
+  return !type.definition && OWN_TYPES.includes(type.name) ? printType(type) : 'USER-DEFINED';
+}
+
+const columnUsage = (columnsOf: (constraint: Constraint) => readonly Column[]) =>
+  systemTable(
+    (session) =>
+      constraints(session).flatMap((constraint) =>
+        columnsOf(constraint).map((column, place) => ({ constraint, column, place })),
+      ),
+    {
+      ...ofConstraint(({ constraint }: { constraint: Constraint }) => constraint),
+      ...ofTable(({ column }: { column: Column }) => column.relation),
+      column_name: ({ column }) => column.name,
+      ordinal_position: ({ place }) => place + 1,
+    },
+  );
+
+const grants = <T extends Securable>(
+  objects: (session: Session) => readonly T[],
+  prefix: string,
+  withPublic: boolean,
+) =>
+  systemTable(
+    (session) =>
+      objects(session).flatMap((object) =>
+        object.acl.grants
+          .filter(({ grantee, privilege }) => privilege !== 'maintain' && (withPublic || grantee !== PUBLIC))
+          .map((grant) => ({ object, grant })),
+      ),
+    {
+      [`${prefix}_schema`]: ({ object }) => ('schema' in object ? object.schema.name : null),
+      [`${prefix}_name`]: ({ object }) => object.name,
+      grantee: ({ grant }) => (grant.grantee === PUBLIC ? 'PUBLIC' : grant.grantee.name),
+      privilege_type: ({ grant }) => grant.privilege.toUpperCase(),
+      is_grantable: ({ grant }) => yesOrNo(grant.grantable),
+    },
+  );
+
+export const informationSchema = (): Record<string, SystemTable> => ({
+  schemata: systemTable(({ catalog }) => [...catalog.schemas.values()], {
+    schema_name: ({ name }) => name,
+    schema_owner: ({ owner }) => owner.name,
+  }),
+  tables: systemTable(listed, {
+    ...ofTable((relation: Relation) => relation),
+    table_type: (each) =>
+      each.kind !== 'table'
+        ? 'VIEW'
+        : each.form === 'foreign'
+          ? 'FOREIGN'
+          : each.schema.name === 'pg_temp'
+            ? 'LOCAL TEMPORARY'
+            : 'BASE TABLE',
+  }),
+  views: systemTable((session) => listed(session).filter((each) => each.kind === 'view'), {
+    ...ofTable((view: Relation) => view),
+    view_definition: ({ query }, session) => printed(query, session),
+  }),
+  sequences: systemTable((session) => relations(session).filter(({ kind }) => kind === 'sequence'), {
+    sequence_schema: ({ schema }) => schema.name,
+    sequence_name: ({ name }) => name,
+  }),
+  columns: systemTable((session) => membersOf(listed(session), ({ columns }) => columns), {
+    ...ofTable(({ relation }: Column) => relation),
+    column_name: ({ name }) => name,
+    ordinal_position: ({ number }) => number,
+    is_nullable: ({ notNull }) => yesOrNo(!notNull),
+    data_type: ({ type }) => dataType(type),
+    udt_name: ({ type }) => (type ? `${type.isArray ? '_' : ''}${(type.definition ?? type).name}` : UNKNOWN),
+    udt_schema: ({ type }) => type?.definition?.schema.name ?? 'pg_catalog',
+    column_default: (column, session) => printed(column.default?.expr, session),
+    character_maximum_length: ({ type }) =>
+      type?.name === 'varchar' || type?.name === 'bpchar' ? (type.modifiers?.[0] ?? null) : null,
+    is_identity: ({ isIdentity }) => yesOrNo(isIdentity),
+    is_generated: ({ isGenerated }) => (isGenerated ? 'ALWAYS' : 'NEVER'),
+  }),
+  table_constraints: systemTable(constraints, {
+    ...ofConstraint((constraint: Constraint) => constraint),
+    ...ofTable(({ table }: Constraint) => table),
+    constraint_type: ({ form }) => CONSTRAINT_TYPES[form],
+  }),
+  key_column_usage: columnUsage(({ form, columns }) => (form === 'check' ? [] : columns)),
+  constraint_column_usage: columnUsage(({ references, columns }) => references?.columns ?? columns),
+  check_constraints: systemTable((session) => constraints(session).filter(({ check }) => check), {
+    ...ofConstraint((constraint: Constraint) => constraint),
+    check_clause: ({ check }, session) => printed(check, session),
+  }),
+  referential_constraints: systemTable((session) => constraints(session).filter(({ references }) => references), {
+    ...ofConstraint((constraint: Constraint) => constraint),
+    delete_rule: ({ references }) => FOREIGN_KEY_ACTIONS[references?.onDelete ?? ''] ?? null,
+    update_rule: ({ references }) => FOREIGN_KEY_ACTIONS[references?.onUpdate ?? ''] ?? null,
+  }),
+  triggers: systemTable(
+    (session) =>
+      membersOf(relations(session), ({ triggers }) => triggers).flatMap((trigger) =>
+        trigger.events.map((event) => ({ trigger, event })),
+      ),
+    {
+      trigger_schema: ({ trigger }) => trigger.relation.schema.name,
+      trigger_name: ({ trigger }) => trigger.name,
+      event_manipulation: ({ event }) => event.toUpperCase(),
+      event_object_schema: ({ trigger }) => trigger.relation.schema.name,
+      event_object_table: ({ trigger }) => trigger.relation.name,
+      action_timing: ({ trigger }) => trigger.timing.toUpperCase(),
+    },
+  ),
+  routines: systemTable(routines, {
+    routine_schema: ({ schema }) => schema.name,
+    specific_schema: ({ schema }) => schema.name,
+    routine_name: ({ name }) => name,
+    specific_name: ({ name, id }) => `${name}_${String(id)}`,
+    routine_type: ({ form }) => (form === 'aggregate' ? null : form.toUpperCase()),
+    data_type: ({ returns }) => dataType(returns),
+    security_type: ({ securityDefiner }) => (securityDefiner ? 'DEFINER' : 'INVOKER'),
+    routine_definition: ({ source }) => source?.text ?? null,
+  }),
+  table_privileges: grants(listed, 'table', true),
+  role_table_grants: grants(listed, 'table', false),
+  routine_privileges: grants(routines, 'routine', true),
+  role_routine_grants: grants(routines, 'routine', false),
+});

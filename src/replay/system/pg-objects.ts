@@ -1,0 +1,143 @@
+// pg_catalog's tables about everything but relations.
+import type { Role, SqlType } from '../../catalog/model.js';
+import { UNKNOWN } from '../evaluator/value.js';
+import type { Session } from '../session.js';
+import { OWN_TYPES, typeId } from './object-ids.js';
+import { aclItems } from './privileges.js';
+import { type Getters, relations, routines, type SystemTable, systemTable, unknown, userTypes } from './table.js';
+
+const roles = ({ catalog }: Session) => [...catalog.roles.values()];
+const publications = ({ catalog }: Session) => [...catalog.publications.values()];
+const published = (session: Session) =>
+  publications(session).flatMap((publication) =>
+    publication.tables.filter(({ dropped }) => !dropped).map((table) => ({ publication, table })),
+  );
+
+function types(session: Session): SqlType[] {
+  const defined = [...userTypes(session), ...relations(session).filter(({ kind }) => kind !== 'sequence')];
+  return [
+    ...OWN_TYPES.map((name) => ({ name })),
+    ...defined.map((definition) => ({ name: definition.name, definition })),
+  ];
+}
+
+const roleColumns: Getters<Role> = {
+  oid: ({ id }) => id,
+  rolname: ({ name }) => name,
+  rolsuper: ({ superuser }) => superuser,
+  rolinherit: ({ inherit }) => inherit,
+  rolcanlogin: ({ login }) => login,
+  rolbypassrls: ({ bypassRls }) => bypassRls,
+};
+
+export const objectTables = (): Record<string, SystemTable> => ({
+  pg_namespace: systemTable(({ catalog }) => [...catalog.schemas.values()], {
+    oid: ({ id }) => id,
+    nspname: ({ name }) => name,
+    nspowner: ({ owner }) => owner.id,
+    nspacl: aclItems,
+  }),
+  pg_proc: systemTable(routines, {
+    oid: ({ id }) => id,
+    proname: ({ name }) => name,
+    pronamespace: ({ schema }) => schema.id,
+    proowner: ({ owner }) => owner.id,
+    prolang: ({ language }) => typeId({ name: `language ${language}` }),
+    prokind: ({ form }) => form.charAt(0),
+    prosecdef: ({ securityDefiner }) => securityDefiner,
+    proisstrict: ({ strict }) => strict,
+    proretset: ({ returnsSet }) => returnsSet,
+    provolatile: ({ volatility }) => volatility.charAt(0),
+    pronargs: ({ inputs }) => inputs.length,
+    pronargdefaults: ({ inputs }) => inputs.filter((input) => input.default).length,
+    prorettype: ({ returns, form }) => typeId(returns ?? { name: form === 'procedure' ? 'void' : 'record' }),
+    proargtypes: ({ inputs }) => inputs.map(({ type }) => typeId(type)),
+    proargnames: ({ parameters }) =>
+      parameters.some(({ name }) => name) ? parameters.map(({ name }) => name ?? '') : null,
+    prosrc: ({ source }) => source?.text ?? UNKNOWN,
+    proconfig: ({ settings }) => (settings.size > 0 ? [...settings].map((setting) => setting.join('=')) : null),
+    proacl: aclItems,
+  }),
+  pg_language: systemTable(
+    (session) => [
+      ...new Set(['sql', 'plpgsql', 'c', 'internal', ...routines(session).map(({ language }) => language)]),
+    ],
+    {
+      oid: (name) => typeId({ name: `language ${name}` }),
+      lanname: (name) => name,
+    },
+  ),
+  pg_type: systemTable(types, {
+    oid: typeId,
+    typname: ({ name }) => name,
+    typnamespace: ({ definition }, { catalog }) =>
+      (definition?.schema ?? catalog.schemas.get('pg_catalog'))?.id ?? null,
+    typtype: ({ definition }) =>
+      !definition
+        ? 'b'
+        : definition.kind !== 'type'
+          ? 'c'
+          : definition.form === 'other'
+            ? 'r'
+            : definition.form.charAt(0),
+    typrelid: ({ definition }) => (definition && definition.kind !== 'type' ? definition.id : 0),
+  }),
+  pg_enum: systemTable(
+    (session) => userTypes(session).flatMap((type) => type.labels.map((label, place) => ({ type, label, place }))),
+    {
+      enumtypid: ({ type }) => type.id,
+      enumlabel: ({ label }) => label,
+      enumsortorder: ({ place }) => place + 1,
+    },
+  ),
+  pg_roles: systemTable(roles, roleColumns),
+  pg_authid: systemTable(roles, roleColumns),
+  pg_user: systemTable((session) => roles(session).filter(({ login }) => login), {
+    usename: ({ name }) => name,
+    usesysid: ({ id }) => id,
+    usesuper: ({ superuser }) => superuser,
+  }),
+  pg_auth_members: systemTable(
+    (session) => roles(session).flatMap((member) => member.memberOf.map(({ role }) => ({ member, role }))),
+    {
+      roleid: ({ role }) => role.id,
+      member: ({ member }) => member.id,
+    },
+  ),
+  pg_extension: systemTable(({ catalog }) => [...catalog.extensions.values()], {
+    oid: ({ id }) => id,
+    extname: ({ name }) => name,
+    extnamespace: ({ schema }) => schema.id,
+    extversion: unknown,
+  }),
+  pg_event_trigger: systemTable(({ catalog }) => [...catalog.eventTriggers.values()], {
+    evtname: ({ name }) => name,
+    evtevent: ({ event }) => event,
+    evtfoid: ({ routine }) => routine?.id ?? -1,
+  }),
+  pg_publication: systemTable(publications, {
+    oid: ({ id }) => id,
+    pubname: ({ name }) => name,
+    puballtables: () => false,
+  }),
+  pg_publication_rel: systemTable(published, {
+    prpubid: ({ publication }) => publication.id,
+    prrelid: ({ table }) => table.id,
+  }),
+  pg_publication_tables: systemTable(published, {
+    pubname: ({ publication }) => publication.name,
+    schemaname: ({ table }) => table.schema.name,
+    tablename: ({ table }) => table.name,
+  }),
+  // Its usual use is to leave out the members of extensions, type `e`, and the catalog holds none of those.
+  pg_depend: {
+    ...systemTable(() => ['n', 'a', 'i'], {
+      deptype: (type) => type,
+      classid: unknown,
+      objid: unknown,
+      refclassid: unknown,
+      refobjid: unknown,
+    }),
+    isSketch: true,
+  },
+});

@@ -1,0 +1,59 @@
+import type { Relation, Routine, Table, UserType } from '../../catalog/model.js';
+import { type Fields, UNKNOWN, type Value } from '../evaluator/value.js';
+import type { Session } from '../session.js';
+
+/** A table of pg_catalog or information_schema, computed from the catalog. A column that it does not list is unknown. */
+export interface SystemTable {
+  readonly columns: readonly string[];
+  rows(session: Session): Fields[];
+  /** Its rows only stand for rows that may exist. */
+  readonly isSketch?: boolean;
+}
+
+export type Getters<T> = Readonly<Record<string, (item: T, session: Session) => Value>>;
+
+class SystemRow<T> implements Fields {
+  constructor(
+    private readonly item: T,
+    private readonly getters: Getters<T>,
+    private readonly session: Session,
+  ) {}
+
+  get(name: string): Value {
+    const getter = Object.hasOwn(this.getters, name) ? this.getters[name] : undefined;
+    return getter ? getter(this.item, this.session) : UNKNOWN;
+  }
+}
+
+export function systemTable<T>(items: (session: Session) => readonly T[], getters: Getters<T>): SystemTable {
+  return {
+    columns: Object.keys(getters),
+    rows: (session) => items(session).map((item) => new SystemRow(item, getters, session)),
+  };
+}
+
+export const unknown = (): Value => UNKNOWN;
+export const yesOrNo = (truth: boolean): string => (truth ? 'YES' : 'NO');
+
+export function relations({ catalog }: Session): Relation[] {
+  return catalog.relations().filter(({ origin }) => origin !== 'system');
+}
+
+export function tables(session: Session): Table[] {
+  return relations(session).filter((relation) => relation.kind === 'table');
+}
+
+export function routines({ catalog }: Session): Routine[] {
+  return catalog.routines();
+}
+
+export function userTypes({ catalog }: Session): UserType[] {
+  return [...catalog.schemas.values()].flatMap(({ types }) => [...types.values()]);
+}
+
+/** As flatMap, which is several times slower on lists this long. */
+export function membersOf<T, U>(items: readonly T[], members: (item: T) => readonly U[]): U[] {
+  const all: U[] = [];
+  for (const item of items) for (const member of members(item)) all.push(member);
+  return all;
+}

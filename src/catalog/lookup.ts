@@ -33,9 +33,13 @@ export function splitNames(text: string, separator: ',' | '.'): string[] {
   return [...names, name].map((each) => clipName(each));
 }
 
+const splitPaths = new Map<string, string[]>();
+
 /** The existing schemas that a search_path setting names. */
 export function schemasOnPath(catalog: Catalog, setting: string, role: Role): Schema[] {
-  return splitNames(setting, ',').flatMap((name) => catalog.schemas.get(name === '$user' ? role.name : name) ?? []);
+  const names = splitPaths.get(setting) ?? splitNames(setting, ',');
+  splitPaths.set(setting, names);
+  return names.flatMap((name) => catalog.schemas.get(name === '$user' ? role.name : name) ?? []);
 }
 
 /** Finds objects by name as Postgres does, along a search path. */

@@ -97,7 +97,7 @@ function charged(value: Value, { session }: Tuple): Value {
     : typeof value === 'string' || Array.isArray(value)
       ? value.length
       : 0;
-  if (size > CHARACTERS_PER_STEP) spend(session, size / CHARACTERS_PER_STEP);
+  spend(session, 1 + size / CHARACTERS_PER_STEP);
   return value;
 }
 

@@ -17,6 +17,9 @@ interface Plan {
   readonly steps: readonly Step[];
 }
 
+/** Catalog columns whose every value has many rows. */
+const UNSELECTIVE = /schema|nspname|namespace|kind$|type$|cmd$|^attnum$/;
+
 const plans = new WeakMap<readonly FromItem[], Plan>();
 
 /** The rows of a FROM list that meet a condition. Catalogs are large, so each test is made as early as it can be. */
@@ -47,30 +50,36 @@ function planOf(from: readonly FromItem[], given: readonly Expr[]): Plan {
   const isReady = (used: ReadonlySet<Source>) => ![...used].some((source) => unbound.has(source));
   const takeReady = () =>
     [...pending].flatMap(([condition, used]) => (isReady(used) && pending.delete(condition) ? [condition] : []));
+  const keyOf = (source: Source) => {
+    const keys = [...pending.keys()].flatMap((condition) => keysIn(condition, source)).filter(({ value }) => isReady(sourcesUsedBy(value)));
+    return keys.find(({ column }) => !UNSELECTIVE.test(column.name)) ?? keys[0];
+  };
+  const isSelective = (item: FromItem) => item.kind === 'relation' && !UNSELECTIVE.test(keyOf(item)?.column.name ?? 'type');
+  const flatten = (item: FromItem): FromItem[] => {
+    if (item.kind !== 'join' || item.type !== 'inner') return [item];
+    for (const condition of conjunctsOf(item.on)) pending.set(condition, sourcesUsedBy(condition));
+    return [...flatten(item.left), ...flatten(item.right)];
+  };
   const stepsOf = (item: FromItem): Step[] => {
     if (item.kind !== 'join') {
-      const key = [...pending.keys()]
-        .flatMap((condition) => keysIn(condition, item))
-        .find(({ value }) => isReady(sourcesUsedBy(value)));
+      const key = keyOf(item);
       unbound.delete(item);
       return [{ source: item, key, conditions: takeReady() }];
     }
-    if (item.type === 'inner') {
-      for (const condition of conjunctsOf(item.on)) pending.set(condition, sourcesUsedBy(condition));
-      return [...stepsOf(item.left), ...stepsOf(item.right)];
-    }
-    if (item.type === 'full')
-      return [
-        ...stepsOf(item.left),
-        ...stepsOf(item.right),
-        ...stepsOf({ kind: 'opaque', alias: undefined, args: [] }),
-      ];
+    if (item.type === 'full') return stepsOfAll([item.left, item.right, { kind: 'opaque', alias: undefined, args: [] }]);
     const [kept, optional] = item.type === 'left' ? [item.left, item.right] : [item.right, item.left];
-    const [before, sources] = [stepsOf(kept), sourcesOf(optional)];
+    const [before, sources] = [stepsOfAll([kept]), sourcesOf(optional)];
     for (const source of sources) unbound.delete(source);
     return [...before, { optional: planOf([optional], conjunctsOf(item.on)), sources, conditions: takeReady() }];
   };
-  return { conditions: takeReady(), steps: from.flatMap(stepsOf) };
+  // A table that a key cuts down to a few rows goes ahead of the others.
+  const stepsOfAll = (items: readonly FromItem[]): Step[] => {
+    const waiting = items.flatMap(flatten);
+    const steps: Step[] = [];
+    while (waiting.length > 0) steps.push(...waiting.splice(Math.max(waiting.findIndex(isSelective), 0), 1).flatMap(stepsOf));
+    return steps;
+  };
+  return { conditions: takeReady(), steps: stepsOfAll(from) };
 }
 
 function keysIn(condition: Expr, source: Source): { column: ColumnExpr; value: Expr }[] {

@@ -3,9 +3,8 @@ import type { Column, Constraint, Relation, Securable, SqlType } from '../../cat
 import { OWN_TYPES } from './object-ids.js';
 import { printType } from '../../catalog/types.js';
 import { UNKNOWN, type Value } from '../evaluator/value.js';
-import type { Session } from '../session.js';
 import { FOREIGN_KEY_ACTIONS, printed } from './definitions.js';
-import {
+import { type Extent,
   type Getters,
   membersOf,
   relations,
@@ -26,10 +25,10 @@ const CONSTRAINT_TYPES = {
 };
 
 /** The standard has no sequences or materialized views among its tables. */
-const listed = (session: Session) =>
-  relations(session).filter((each) => each.kind === 'table' || (each.kind === 'view' && !each.materialized));
-const constraints = (session: Session) =>
-  membersOf(tables(session), (table) => table.constraints).filter(({ form }) => form !== 'exclusion');
+const listed = (extent: Extent) =>
+  relations(extent).filter((each) => each.kind === 'table' || (each.kind === 'view' && !each.materialized));
+const constraints = (extent: Extent) =>
+  membersOf(tables(extent), (table) => table.constraints).filter(({ form }) => form !== 'exclusion');
 
 const ofTable = <T>(relation: (item: T) => Relation): Getters<T> => ({
   table_catalog: unknown,
@@ -51,8 +50,9 @@ function dataType(type: SqlType | undefined): Value {
 
 const columnUsage = (columnsOf: (constraint: Constraint) => readonly Column[]) =>
   systemTable(
-    (session) =>
-      constraints(session).flatMap((constraint) =>
+    (extent) =>
+      // A foreign key's row may be about another table than its own.
+      constraints({ catalog: extent.catalog }).flatMap((constraint) =>
         columnsOf(constraint).map((column, place) => ({ constraint, column, place })),
       ),
     {
@@ -64,13 +64,13 @@ const columnUsage = (columnsOf: (constraint: Constraint) => readonly Column[]) =
   );
 
 const grants = <T extends Securable>(
-  objects: (session: Session) => readonly T[],
+  objects: (extent: Extent) => readonly T[],
   prefix: string,
   withPublic: boolean,
 ) =>
   systemTable(
-    (session) =>
-      objects(session).flatMap((object) =>
+    (extent) =>
+      objects(extent).flatMap((object) =>
         object.acl.grants
           .filter(({ grantee, privilege }) => privilege !== 'maintain' && (withPublic || grantee !== PUBLIC))
           .map((grant) => ({ object, grant })),
@@ -100,15 +100,15 @@ export const informationSchema = (): Record<string, SystemTable> => ({
             ? 'LOCAL TEMPORARY'
             : 'BASE TABLE',
   }),
-  views: systemTable((session) => listed(session).filter((each) => each.kind === 'view'), {
+  views: systemTable((extent) => listed(extent).filter((each) => each.kind === 'view'), {
     ...ofTable((view: Relation) => view),
     view_definition: ({ query }, session) => printed(query, session),
   }),
-  sequences: systemTable((session) => relations(session).filter(({ kind }) => kind === 'sequence'), {
+  sequences: systemTable((extent) => relations(extent).filter(({ kind }) => kind === 'sequence'), {
     sequence_schema: ({ schema }) => schema.name,
     sequence_name: ({ name }) => name,
   }),
-  columns: systemTable((session) => membersOf(listed(session), ({ columns }) => columns), {
+  columns: systemTable((extent) => membersOf(listed(extent), ({ columns }) => columns), {
     ...ofTable(({ relation }: Column) => relation),
     column_name: ({ name }) => name,
     ordinal_position: ({ number }) => number,
@@ -129,18 +129,18 @@ export const informationSchema = (): Record<string, SystemTable> => ({
   }),
   key_column_usage: columnUsage(({ form, columns }) => (form === 'check' ? [] : columns)),
   constraint_column_usage: columnUsage(({ references, columns }) => references?.columns ?? columns),
-  check_constraints: systemTable((session) => constraints(session).filter(({ check }) => check), {
+  check_constraints: systemTable((extent) => constraints(extent).filter(({ check }) => check), {
     ...ofConstraint((constraint: Constraint) => constraint),
     check_clause: ({ check }, session) => printed(check, session),
   }),
-  referential_constraints: systemTable((session) => constraints(session).filter(({ references }) => references), {
+  referential_constraints: systemTable((extent) => constraints(extent).filter(({ references }) => references), {
     ...ofConstraint((constraint: Constraint) => constraint),
     delete_rule: ({ references }) => FOREIGN_KEY_ACTIONS[references?.onDelete ?? ''] ?? null,
     update_rule: ({ references }) => FOREIGN_KEY_ACTIONS[references?.onUpdate ?? ''] ?? null,
   }),
   triggers: systemTable(
-    (session) =>
-      membersOf(relations(session), ({ triggers }) => triggers).flatMap((trigger) =>
+    (extent) =>
+      membersOf(relations(extent), ({ triggers }) => triggers).flatMap((trigger) =>
         trigger.events.map((event) => ({ trigger, event })),
       ),
     {

@@ -1,20 +1,19 @@
 // pg_catalog's tables about everything but relations.
 import type { Role, SqlType } from '../../catalog/model.js';
 import { UNKNOWN } from '../evaluator/value.js';
-import type { Session } from '../session.js';
 import { OWN_TYPES, typeId } from './object-ids.js';
 import { aclItems } from './privileges.js';
-import { type Getters, relations, routines, type SystemTable, systemTable, unknown, userTypes } from './table.js';
+import { type Extent, type Getters, relations, routines, type SystemTable, systemTable, unknown, userTypes } from './table.js';
 
-const roles = ({ catalog }: Session) => [...catalog.roles.values()];
-const publications = ({ catalog }: Session) => [...catalog.publications.values()];
-const published = (session: Session) =>
-  publications(session).flatMap((publication) =>
+const roles = ({ catalog }: Extent) => [...catalog.roles.values()];
+const publications = ({ catalog }: Extent) => [...catalog.publications.values()];
+const published = (extent: Extent) =>
+  publications(extent).flatMap((publication) =>
     publication.tables.filter(({ dropped }) => !dropped).map((table) => ({ publication, table })),
   );
 
-function types(session: Session): SqlType[] {
-  const defined = [...userTypes(session), ...relations(session).filter(({ kind }) => kind !== 'sequence')];
+function types(extent: Extent): SqlType[] {
+  const defined = [...userTypes(extent), ...relations(extent).filter(({ kind }) => kind !== 'sequence')];
   return [
     ...OWN_TYPES.map((name) => ({ name })),
     ...defined.map((definition) => ({ name: definition.name, definition })),
@@ -59,8 +58,8 @@ export const objectTables = (): Record<string, SystemTable> => ({
     proacl: aclItems,
   }),
   pg_language: systemTable(
-    (session) => [
-      ...new Set(['sql', 'plpgsql', 'c', 'internal', ...routines(session).map(({ language }) => language)]),
+    (extent) => [
+      ...new Set(['sql', 'plpgsql', 'c', 'internal', ...routines(extent).map(({ language }) => language)]),
     ],
     {
       oid: (name) => typeId({ name: `language ${name}` }),
@@ -83,7 +82,7 @@ export const objectTables = (): Record<string, SystemTable> => ({
     typrelid: ({ definition }) => (definition && definition.kind !== 'type' ? definition.id : 0),
   }),
   pg_enum: systemTable(
-    (session) => userTypes(session).flatMap((type) => type.labels.map((label, place) => ({ type, label, place }))),
+    (extent) => userTypes(extent).flatMap((type) => type.labels.map((label, place) => ({ type, label, place }))),
     {
       enumtypid: ({ type }) => type.id,
       enumlabel: ({ label }) => label,
@@ -92,13 +91,13 @@ export const objectTables = (): Record<string, SystemTable> => ({
   ),
   pg_roles: systemTable(roles, roleColumns),
   pg_authid: systemTable(roles, roleColumns),
-  pg_user: systemTable((session) => roles(session).filter(({ login }) => login), {
+  pg_user: systemTable((extent) => roles(extent).filter(({ login }) => login), {
     usename: ({ name }) => name,
     usesysid: ({ id }) => id,
     usesuper: ({ superuser }) => superuser,
   }),
   pg_auth_members: systemTable(
-    (session) => roles(session).flatMap((member) => member.memberOf.map(({ role }) => ({ member, role }))),
+    (extent) => roles(extent).flatMap((member) => member.memberOf.map(({ role }) => ({ member, role }))),
     {
       roleid: ({ role }) => role.id,
       member: ({ member }) => member.id,
@@ -129,15 +128,4 @@ export const objectTables = (): Record<string, SystemTable> => ({
     schemaname: ({ table }) => table.schema.name,
     tablename: ({ table }) => table.name,
   }),
-  // Its usual use is to leave out the members of extensions, type `e`, and the catalog holds none of those.
-  pg_depend: {
-    ...systemTable(() => ['n', 'a', 'i'], {
-      deptype: (type) => type,
-      classid: unknown,
-      objid: unknown,
-      refclassid: unknown,
-      refobjid: unknown,
-    }),
-    isSketch: true,
-  },
 });

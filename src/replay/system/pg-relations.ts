@@ -5,15 +5,15 @@ import type { Session } from '../session.js';
 import { indexDefinition, printed, typeModifier } from './definitions.js';
 import { typeId } from './object-ids.js';
 import { aclItems } from './privileges.js';
-import { membersOf, relations, type SystemTable, systemTable, tables, unknown } from './table.js';
+import { type Extent, membersOf, relations, type SystemTable, systemTable, tables, unknown } from './table.js';
 
 const POLICY_COMMANDS = { select: 'r', insert: 'a', update: 'w', delete: 'd', all: '*' };
 const CONSTRAINT_TYPES = { primary: 'p', unique: 'u', foreign: 'f', check: 'c', exclusion: 'x' };
 
-const policies = (session: Session) => membersOf(tables(session), (table) => table.policies);
-const indexes = (session: Session) => membersOf(relations(session), (relation) => relation.indexes);
-const views = (materialized: boolean) => (session: Session) =>
-  session.catalog.views().filter((view) => view.materialized === materialized);
+const policies = (extent: Extent) => membersOf(tables(extent), (table) => table.policies);
+const indexes = (extent: Extent) => membersOf(relations(extent), (relation) => relation.indexes);
+const views = (materialized: boolean) => (extent: Extent) =>
+  extent.catalog.views().filter((view) => view.materialized === materialized);
 const numbers = (columns: readonly Column[]) => columns.map(({ number }) => number);
 const clause = (which: 'using' | 'check') => (policy: Policy, session: Session) =>
   printedClause(policy[which], session);
@@ -34,7 +34,7 @@ const viewColumns = {
 };
 
 export const relationTables = (): Record<string, SystemTable> => ({
-  pg_class: systemTable<Relation | Index>((session) => [...relations(session), ...indexes(session)], {
+  pg_class: systemTable<Relation | Index>((extent) => [...relations(extent), ...indexes(extent)], {
     oid: ({ id }) => id,
     relname: ({ name }) => name,
     relnamespace: (object) => holder(object).schema.id,
@@ -49,7 +49,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
       object.kind === 'view' && object.options.size > 0 ? [...object.options].map((option) => option.join('=')) : null,
     reltuples: unknown,
   }),
-  pg_tables: systemTable((session) => tables(session).filter(({ form }) => form !== 'foreign'), {
+  pg_tables: systemTable((extent) => tables(extent).filter(({ form }) => form !== 'foreign'), {
     schemaname: ({ schema }) => schema.name,
     tablename: ({ name }) => name,
     tableowner: ({ owner }) => owner.name,
@@ -66,21 +66,21 @@ export const relationTables = (): Record<string, SystemTable> => ({
     matviewname: ({ name }) => name,
     matviewowner: ({ owner }) => owner.name,
   }),
-  pg_sequences: systemTable((session) => relations(session).filter(({ kind }) => kind === 'sequence'), {
+  pg_sequences: systemTable((extent) => relations(extent).filter(({ kind }) => kind === 'sequence'), {
     schemaname: ({ schema }) => schema.name,
     sequencename: ({ name }) => name,
   }),
   pg_inherits: systemTable(
-    (session) => tables(session).flatMap((child) => child.parents.map((parent) => ({ child, parent }))),
+    (extent) => tables(extent).flatMap((child) => child.parents.map((parent) => ({ child, parent }))),
     {
       inhrelid: ({ child }) => child.id,
       inhparent: ({ parent }) => parent.id,
     },
   ),
-  pg_partitioned_table: systemTable((session) => tables(session).filter(({ form }) => form === 'partitioned'), {
+  pg_partitioned_table: systemTable((extent) => tables(extent).filter(({ form }) => form === 'partitioned'), {
     partrelid: ({ id }) => id,
   }),
-  pg_attribute: systemTable((session) => membersOf(relations(session), ({ columns }) => columns), {
+  pg_attribute: systemTable((extent) => membersOf(relations(extent), ({ columns }) => columns), {
     attrelid: ({ relation }) => relation.id,
     attname: ({ name }) => name,
     attnum: ({ number }) => number,
@@ -93,7 +93,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
     attgenerated: ({ isGenerated }) => (isGenerated ? 's' : ''),
   }),
   pg_attrdef: systemTable(
-    (session) => membersOf(relations(session), ({ columns }) => columns).flatMap((column) => column.default ?? []),
+    (extent) => membersOf(relations(extent), ({ columns }) => columns).flatMap((column) => column.default ?? []),
     {
       adrelid: ({ column }) => column.relation.id,
       adnum: ({ column }) => column.number,
@@ -120,7 +120,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
     qual: clause('using'),
     with_check: clause('check'),
   }),
-  pg_constraint: systemTable((session) => membersOf(tables(session), ({ constraints }) => constraints), {
+  pg_constraint: systemTable((extent) => membersOf(tables(extent), ({ constraints }) => constraints), {
     oid: ({ id }) => id,
     conname: ({ name }) => name,
     connamespace: ({ table }) => table.schema.id,
@@ -153,7 +153,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
     indexname: ({ name }) => name,
     indexdef: indexDefinition,
   }),
-  pg_trigger: systemTable((session) => membersOf(relations(session), ({ triggers }) => triggers), {
+  pg_trigger: systemTable((extent) => membersOf(relations(extent), ({ triggers }) => triggers), {
     oid: ({ id }) => id,
     tgname: ({ name }) => name,
     tgrelid: ({ relation }) => relation.id,

@@ -1,8 +1,9 @@
-import type { Relation } from '../../catalog/model.js';
+import type { CatalogObject, Relation } from '../../catalog/model.js';
 import type { Scan } from '../evaluator/sources.js';
 import { type Fields, isUnknown, ObjectId, UNKNOWN_ROWS, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
 import { informationSchema } from './information-schema.js';
+import { dependencyTables } from './pg-depend.js';
 import { objectTables } from './pg-objects.js';
 import { relationTables } from './pg-relations.js';
 import type { SystemTable } from './table.js';
@@ -18,12 +19,15 @@ interface Cached {
   readonly indexes: Map<string, Map<Value, Fields[]> | undefined>;
 }
 
+const RELATION_NAMES = ['relname', 'tablename', 'table_name', 'indexname', 'event_object_table'];
+const RELATION_IDS = ['attrelid', 'adrelid', 'conrelid', 'polrelid', 'indrelid', 'indexrelid', 'tgrelid'];
+
 let definitions: Record<string, Map<string, SystemTable>> | undefined;
 const caches = new WeakMap<Relation, Cached>();
 
 export function findSystemTable({ schema, name }: Relation): SystemTable | undefined {
   definitions ??= {
-    pg_catalog: new Map(Object.entries({ ...relationTables(), ...objectTables() })),
+    pg_catalog: new Map(Object.entries({ ...relationTables(), ...objectTables(), ...dependencyTables() })),
     information_schema: new Map(Object.entries(informationSchema())),
   };
   return definitions[schema.name]?.get(name);
@@ -32,12 +36,24 @@ export function findSystemTable({ schema, name }: Relation): SystemTable | undef
 export function systemRows(relation: Relation, session: Session, key: Key | undefined): Scan {
   const table = findSystemTable(relation);
   if (!table) return UNKNOWN_ROWS;
-  if (table.isSketch) return { rows: [], possible: table.rows(session) };
+  const only = key && relationsMeant(key, relation.name, session);
+  if (only) return { rows: table.rows(session, only), possible: [] };
   const { version } = session.editor.journal;
   let cached = caches.get(relation);
   if (cached?.version !== version)
     caches.set(relation, (cached = { version, rows: table.rows(session), indexes: new Map() }));
   return { rows: (key && narrowed(cached, key)) ?? cached.rows, possible: [] };
+}
+
+/** The relations that a key picks, if its column holds a relation's name or oid. */
+function relationsMeant({ column, value }: Key, table: string, { catalog, editor }: Session): Relation[] | undefined {
+  const holder = (object: CatalogObject | undefined) => (object?.kind === 'index' ? [object.relation] : object && 'columnsKnown' in object ? [object] : []);
+  if (typeof value === 'string' && RELATION_NAMES.includes(column)) {
+    return [...catalog.schemas.values()].flatMap((schema) => holder(schema.relations.get(value) ?? schema.indexes.get(value)));
+  }
+  const id = value instanceof ObjectId ? value.id : value;
+  const isRelationId = RELATION_IDS.includes(column) || (column === 'oid' && table === 'pg_class');
+  return typeof id === 'number' && isRelationId ? holder(editor.find(id)) : undefined;
 }
 
 /** The rows with this value, or undefined where a comparison would need more than identity. */

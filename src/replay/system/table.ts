@@ -1,3 +1,4 @@
+import type { Catalog } from '../../catalog/catalog.js';
 import type { Relation, Routine, Table, UserType } from '../../catalog/model.js';
 import { type Fields, UNKNOWN, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
@@ -5,9 +6,14 @@ import type { Session } from '../session.js';
 /** A table of pg_catalog or information_schema, computed from the catalog. A column that it does not list is unknown. */
 export interface SystemTable {
   readonly columns: readonly string[];
-  rows(session: Session): Fields[];
-  /** Its rows only stand for rows that may exist. */
-  readonly isSketch?: boolean;
+  rows(session: Session, only?: readonly Relation[]): Fields[];
+}
+
+/** What to make rows of. */
+export interface Extent {
+  readonly catalog: Catalog;
+  /** The rows about other relations may be left out. */
+  readonly only?: readonly Relation[] | undefined;
 }
 
 export type Getters<T> = Readonly<Record<string, (item: T, session: Session) => Value>>;
@@ -25,29 +31,29 @@ class SystemRow<T> implements Fields {
   }
 }
 
-export function systemTable<T>(items: (session: Session) => readonly T[], getters: Getters<T>): SystemTable {
+export function systemTable<T>(items: (extent: Extent) => readonly T[], getters: Getters<T>): SystemTable {
   return {
     columns: Object.keys(getters),
-    rows: (session) => items(session).map((item) => new SystemRow(item, getters, session)),
+    rows: (session, only) => items({ catalog: session.catalog, only }).map((item) => new SystemRow(item, getters, session)),
   };
 }
 
 export const unknown = (): Value => UNKNOWN;
 export const yesOrNo = (truth: boolean): string => (truth ? 'YES' : 'NO');
 
-export function relations({ catalog }: Session): Relation[] {
-  return catalog.relations().filter(({ origin }) => origin !== 'system');
+export function relations({ catalog, only }: Extent): Relation[] {
+  return (only ?? catalog.relations()).filter(({ origin }) => origin !== 'system');
 }
 
-export function tables(session: Session): Table[] {
-  return relations(session).filter((relation) => relation.kind === 'table');
+export function tables(extent: Extent): Table[] {
+  return relations(extent).filter((relation) => relation.kind === 'table');
 }
 
-export function routines({ catalog }: Session): Routine[] {
+export function routines({ catalog }: Extent): Routine[] {
   return catalog.routines();
 }
 
-export function userTypes({ catalog }: Session): UserType[] {
+export function userTypes({ catalog }: Extent): UserType[] {
   return [...catalog.schemas.values()].flatMap(({ types }) => [...types.values()]);
 }
 

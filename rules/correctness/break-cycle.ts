@@ -67,7 +67,11 @@ function moveOut(lookup: SubqueryExpr, { row }: Clause, name: string) {
   const used = new Map<string, ColumnExpr>();
   const isOwn = (expr: Expr): expr is ColumnExpr => expr.kind === 'column' && expr.source === row;
   const nameOf = (expr: ColumnExpr) => (expr.column ?? expr).name;
-  walk(lookup, { expr: (expr) => void (isOwn(expr) && used.set(nameOf(expr), expr)) });
+  walk(lookup, {
+    expr(expr) {
+      if (isOwn(expr)) used.set(nameOf(expr), expr);
+    },
+  });
   const names = [...used.keys()];
   const types = [...used.values()].map(typeOf);
   const result = typeOf(lookup);

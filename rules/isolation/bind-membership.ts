@@ -69,7 +69,9 @@ function inPolicy(policy: Policy, leaks: readonly Leak[]): string | undefined {
     conditionFor(query) {
       for (const leak of leaks) {
         const condition = tie(leak, columnOf(leak.clause.row, leak.scope.column), query);
-        if (condition) return tied.add(leak.member.source) && condition;
+        if (!condition) continue;
+        tied.add(leak.member.source);
+        return condition;
       }
       return undefined;
     },

@@ -127,7 +127,10 @@ export class ScriptRunner {
       const value = argument.slice(rest[0]?.start ?? argument.length);
       // Backticks run a shell command, whose output is not known.
       if (!value.includes('`') && !this.options.placeholders.has(name)) this.variables.set(name, unquoted(value));
-    } else if (command === 'gexec') this.guarded(at, () => this.executeRows(at));
+    } else if (command === 'gexec')
+      this.guarded(at, () => {
+        this.executeRows(at);
+      });
     else if (command === 'if') {
       session.report('unevaluated-sql', "psql's \\if is not evaluated, so every branch was replayed.", at);
     }

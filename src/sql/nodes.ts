@@ -31,7 +31,7 @@ export function visit<Context, Result>(
 ): Result | undefined {
   const tag = tagOf(node);
   const handler = visitor[tag] as ((fields: unknown, context: Context) => Result) | undefined;
-  return handler?.(as(tag, node), context);
+  return handler?.(Object.values(node)[0], context);
 }
 
 /** The items of a list node; any other node is a list of one. */

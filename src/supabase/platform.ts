@@ -53,6 +53,18 @@ create table auth.users (
   reauthentication_token varchar(255), reauthentication_sent_at timestamptz, is_sso_user boolean,
   deleted_at timestamptz, is_anonymous boolean
 );
+create table auth.identities (
+  provider_id text, user_id uuid references auth.users, identity_data jsonb, provider text, last_sign_in_at timestamptz,
+  created_at timestamptz, updated_at timestamptz, email text, id uuid primary key
+);
+create table auth.mfa_factors (
+  id uuid primary key, user_id uuid references auth.users, friendly_name text, factor_type text, status text,
+  created_at timestamptz, updated_at timestamptz, secret text, phone text, last_challenged_at timestamptz
+);
+create table auth.sessions (
+  id uuid primary key, user_id uuid references auth.users, created_at timestamptz, updated_at timestamptz,
+  factor_id uuid, aal text, not_after timestamptz, refreshed_at timestamp, user_agent text, ip inet, tag text
+);
 alter table auth.users enable row level security;
 create function auth.jwt() returns jsonb language sql stable
   as $$ select nullif(current_setting('request.jwt.claims', true), '')::jsonb $$;
@@ -106,23 +118,8 @@ alter default privileges in schema public grant truncate, references, trigger, m
 alter default privileges in schema public grant update on sequences to ${CLIENTS};
 `;
 
-export interface PlatformOptions {
-  readonly autoExposeNewTables: boolean;
-  /** A plain Postgres server lacks Supabase's own extensions. */
-  readonly withExtensions?: boolean;
-}
-
 /** Makes, in an empty database, what a new Supabase project has that bears on access. */
-export function supabaseSql({ autoExposeNewTables, withExtensions = true }: PlatformOptions): string {
+export function supabaseSql({ autoExposeNewTables }: { readonly autoExposeNewTables: boolean }): string {
   const grants = autoExposeNewTables ? DEFAULT_GRANTS : REDUCED_DEFAULT_GRANTS;
-  return [
-    ROLES,
-    SCHEMAS,
-    withExtensions ? EXTENSIONS : '',
-    AUTH,
-    STORAGE,
-    REALTIME,
-    grants,
-    'alter role postgres nosuperuser;',
-  ].join('');
+  return [ROLES, SCHEMAS, EXTENSIONS, AUTH, STORAGE, REALTIME, grants, 'alter role postgres nosuperuser;'].join('');
 }

@@ -3,7 +3,7 @@ import { holds, unknown } from './conditions.js';
 import { type Closure, derivedFrom, type Environment, withBinding } from './environment.js';
 import type { Lowering } from './lowering.js';
 import { and, exists, not, or, type Predicate } from './model.js';
-import { constant, resolve } from './values.js';
+import { constant, enter, resolve } from './values.js';
 
 type NextRow = (values: readonly Closure[]) => Predicate;
 type NextEnvironment = (env: Environment) => Predicate;
@@ -81,6 +81,10 @@ export function anyMember(lowering: Lowering, closure: Closure, next: NextRow): 
   const { expr: outer, env: outerEnv } = closure;
   if (outer.kind === 'call' && outer.name === 'unnest' && outer.args[0])
     return anyMember(lowering, { expr: outer.args[0], env: outerEnv }, next);
+  if (outer.kind === 'call' && outer.routines[0]?.returnsSet) {
+    const rows = enter(lowering, outer, outerEnv);
+    return rows ? anyMember(lowering, rows, next) : next([{ expr: { ...outer, kind: 'opaque' }, env: outerEnv }]);
+  }
   return resolve(lowering, closure, (leaf) => {
     const { expr, env } = leaf;
     const within = (each: Expr | undefined) => each !== undefined && anyMember(lowering, { expr: each, env }, next);

@@ -1,7 +1,6 @@
 // A value may come from several places: a branch of CASE, a row of a subquery, a helper's result. Each function
 // here passes every such possibility on, and joins what comes back under the conditions that lead to it.
 import type { CallExpr, CaseExpr, ColumnExpr, Constant, Expr, Query } from '../../catalog/expression.js';
-import type { Routine } from '../../catalog/model.js';
 import { bodyOf } from '../bodies.js';
 import { isNull } from './compare.js';
 import { holds, unknown } from './conditions.js';
@@ -116,18 +115,19 @@ function scalar(lowering: Lowering, query: Query, closure: Closure, next: Next<C
 function call(lowering: Lowering, expr: CallExpr, closure: Closure, next: Next<Closure>): Predicate {
   const { env } = closure;
   const [first] = expr.args;
-  const [routine, ...others] = expr.routines;
+  const [routine] = expr.routines;
   if (sessionTermOf(expr)) return next(closure);
+  const eachMember = (set: Closure) =>
+    anyMember(lowering, set, ([value]) => (value ? resolve(lowering, value, next) : next(closure)));
+  // In a select list, a set gives one row for each of its members.
+  if (routine?.returnsSet) return eachMember(closure);
   if (routine) {
-    const result = others.length === 0 ? enter(lowering, routine, expr, env) : undefined;
+    const result = enter(lowering, expr, env);
     return result ? resolve(lowering, result, next) : next(closure);
   }
   if (expr.aggregate) return aggregated(lowering, expr, closure, next);
   if (expr.name === 'coalesce') return coalesce(lowering, expr.args, closure, next);
-  if (first && expr.name === 'unnest')
-    return anyMember(lowering, { expr: first, env }, ([value]) =>
-      value ? resolve(lowering, value, next) : next(closure),
-    );
+  if (first && expr.name === 'unnest') return eachMember({ expr: first, env });
   return first && TRANSPARENT.includes(expr.name) ? resolve(lowering, { expr: first, env }, next) : next(closure);
 }
 
@@ -149,7 +149,9 @@ function coalesce(
 }
 
 /** A helper's result, with its parameters standing for the call's arguments. */
-function enter(lowering: Lowering, routine: Routine, expr: CallExpr, outer: Environment): Closure | undefined {
+export function enter(lowering: Lowering, expr: CallExpr, outer: Environment): Closure | undefined {
+  const [routine, ...others] = expr.routines;
+  if (!routine || others.length > 0) return undefined;
   const isOpen = outer.calls.length >= DEEPEST_HELPER || outer.calls.some((each) => each.routine === routine);
   const body =
     isOpen || routine.origin === 'platform' || routine.inputs.some(({ mode }) => mode === 'variadic')

@@ -51,10 +51,13 @@ function planOf(from: readonly FromItem[], given: readonly Expr[]): Plan {
   const takeReady = () =>
     [...pending].flatMap(([condition, used]) => (isReady(used) && pending.delete(condition) ? [condition] : []));
   const keyOf = (source: Source) => {
-    const keys = [...pending.keys()].flatMap((condition) => keysIn(condition, source)).filter(({ value }) => isReady(sourcesUsedBy(value)));
+    const keys = [...pending.keys()]
+      .flatMap((condition) => keysIn(condition, source))
+      .filter(({ value }) => isReady(sourcesUsedBy(value)));
     return keys.find(({ column }) => !UNSELECTIVE.test(column.name)) ?? keys[0];
   };
-  const isSelective = (item: FromItem) => item.kind === 'relation' && !UNSELECTIVE.test(keyOf(item)?.column.name ?? 'type');
+  const isSelective = (item: FromItem) =>
+    item.kind === 'relation' && !UNSELECTIVE.test(keyOf(item)?.column.name ?? 'type');
   const flatten = (item: FromItem): FromItem[] => {
     if (item.kind !== 'join' || item.type !== 'inner') return [item];
     for (const condition of conjunctsOf(item.on)) pending.set(condition, sourcesUsedBy(condition));
@@ -66,7 +69,8 @@ function planOf(from: readonly FromItem[], given: readonly Expr[]): Plan {
       unbound.delete(item);
       return [{ source: item, key, conditions: takeReady() }];
     }
-    if (item.type === 'full') return stepsOfAll([item.left, item.right, { kind: 'opaque', alias: undefined, args: [] }]);
+    if (item.type === 'full')
+      return stepsOfAll([item.left, item.right, { kind: 'opaque', alias: undefined, args: [] }]);
     const [kept, optional] = item.type === 'left' ? [item.left, item.right] : [item.right, item.left];
     const [before, sources] = [stepsOfAll([kept]), sourcesOf(optional)];
     for (const source of sources) unbound.delete(source);
@@ -76,7 +80,8 @@ function planOf(from: readonly FromItem[], given: readonly Expr[]): Plan {
   const stepsOfAll = (items: readonly FromItem[]): Step[] => {
     const waiting = items.flatMap(flatten);
     const steps: Step[] = [];
-    while (waiting.length > 0) steps.push(...waiting.splice(Math.max(waiting.findIndex(isSelective), 0), 1).flatMap(stepsOf));
+    while (waiting.length > 0)
+      steps.push(...waiting.splice(Math.max(waiting.findIndex(isSelective), 0), 1).flatMap(stepsOf));
     return steps;
   };
   return { conditions: takeReady(), steps: stepsOfAll(from) };

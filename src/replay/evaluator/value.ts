@@ -13,7 +13,8 @@ export class ObjectId {
   constructor(
     readonly type: string,
     readonly id: number,
-    readonly text: string,
+    /** Its name now, under the search path of the moment. */
+    readonly print: () => string,
   ) {}
 }
 
@@ -74,7 +75,7 @@ export function templateOf(value: Value): string {
   if (typeof value !== 'object') return String(value);
   if (value === null) return '';
   if (value instanceof Unknown) return value.template;
-  if (value instanceof ObjectId) return value.text;
+  if (value instanceof ObjectId) return value.print();
   if (value instanceof Json) return printJson(value.data);
   const item = (each: Value, special: RegExp) => {
     const text = typeof each === 'boolean' ? (each ? 't' : 'f') : templateOf(each);

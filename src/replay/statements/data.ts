@@ -42,7 +42,10 @@ export function runDataStatement(node: Node, session: Session, frame: Frame | un
   else if (into) {
     const query = bind(creation?.query ?? node, session, frame);
     const table = createTableFrom(session, into, query, creation?.if_not_exists);
-    if (table && query && !into.skipData) followWrite(table, session, () => fill(table, query, session, frame));
+    if (table && query && !into.skipData)
+      followWrite(table, session, () => {
+        fill(table, query, session, frame);
+      });
     if (table) session.announce(creation ? 'CREATE TABLE AS' : 'SELECT INTO', table);
   } else if ('SelectStmt' in node || targetOf(node)) {
     return frame || mayChangeCatalog(session.statement.sql.text, session)

@@ -4,7 +4,8 @@ import { OWN_TYPES } from './object-ids.js';
 import { printType } from '../../catalog/types.js';
 import { UNKNOWN, type Value } from '../evaluator/value.js';
 import { FOREIGN_KEY_ACTIONS, printed } from './definitions.js';
-import { type Extent,
+import {
+  type Extent,
   type Getters,
   membersOf,
   relations,
@@ -63,11 +64,7 @@ const columnUsage = (columnsOf: (constraint: Constraint) => readonly Column[]) =
     },
   );
 
-const grants = <T extends Securable>(
-  objects: (extent: Extent) => readonly T[],
-  prefix: string,
-  withPublic: boolean,
-) =>
+const grants = (objects: (extent: Extent) => readonly Securable[], prefix: string, withPublic: boolean) =>
   systemTable(
     (extent) =>
       objects(extent).flatMap((object) =>

@@ -64,7 +64,7 @@ export function objectOf(value: Value | undefined, type: string, session: Sessio
 export function objectIdOf(value: Value, type: string, session: Session): Value {
   const found = findObjectId(value, type, session);
   if (found) return found;
-  if (typeof value === 'number') return new ObjectId(type, value, value === 0 ? '-' : String(value));
+  if (typeof value === 'number') return new ObjectId(type, value, () => (value === 0 ? '-' : String(value)));
   const error = new PostgresError(MISSING[type] ?? 'undefined_object', `${templateOf(value)} does not exist`);
   if (session.isCaught(error)) throw error;
   return UNKNOWN;
@@ -76,10 +76,12 @@ export function findObjectId(value: Value, type: string, session: Session): Obje
   if (type === 'regtype') {
     const found = typeof value === 'string' ? bindTypeText(value, lookup) : typeWithId(value, session);
     const exists = found && (found.definition !== undefined || undefinedTypes.includes(found.name));
-    return exists ? new ObjectId(type, numberOf(typeId(found)), printType(found, lookup.path)) : undefined;
+    return exists
+      ? new ObjectId(type, numberOf(typeId(found)), () => printType(found, session.lookup.path))
+      : undefined;
   }
   const object = typeof value === 'string' ? named(value, type, session) : session.editor.find(numberOf(value));
-  return object && new ObjectId(type, object.id, nameOf(object, type, session));
+  return object && new ObjectId(type, object.id, () => nameOf(object, type, session));
 }
 
 function named(text: string, type: string, session: Session): CatalogObject | undefined {

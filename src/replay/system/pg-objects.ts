@@ -3,7 +3,16 @@ import type { Role, SqlType } from '../../catalog/model.js';
 import { UNKNOWN } from '../evaluator/value.js';
 import { OWN_TYPES, typeId } from './object-ids.js';
 import { aclItems } from './privileges.js';
-import { type Extent, type Getters, relations, routines, type SystemTable, systemTable, unknown, userTypes } from './table.js';
+import {
+  type Extent,
+  type Getters,
+  relations,
+  routines,
+  type SystemTable,
+  systemTable,
+  unknown,
+  userTypes,
+} from './table.js';
 
 const roles = ({ catalog }: Extent) => [...catalog.roles.values()];
 const publications = ({ catalog }: Extent) => [...catalog.publications.values()];
@@ -58,9 +67,7 @@ export const objectTables = (): Record<string, SystemTable> => ({
     proacl: aclItems,
   }),
   pg_language: systemTable(
-    (extent) => [
-      ...new Set(['sql', 'plpgsql', 'c', 'internal', ...routines(extent).map(({ language }) => language)]),
-    ],
+    (extent) => [...new Set(['sql', 'plpgsql', 'c', 'internal', ...routines(extent).map(({ language }) => language)])],
     {
       oid: (name) => typeId({ name: `language ${name}` }),
       lanname: (name) => name,

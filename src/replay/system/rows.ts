@@ -47,9 +47,12 @@ export function systemRows(relation: Relation, session: Session, key: Key | unde
 
 /** The relations that a key picks, if its column holds a relation's name or oid. */
 function relationsMeant({ column, value }: Key, table: string, { catalog, editor }: Session): Relation[] | undefined {
-  const holder = (object: CatalogObject | undefined) => (object?.kind === 'index' ? [object.relation] : object && 'columnsKnown' in object ? [object] : []);
+  const holder = (object: CatalogObject | undefined) =>
+    object?.kind === 'index' ? [object.relation] : object && 'columnsKnown' in object ? [object] : [];
   if (typeof value === 'string' && RELATION_NAMES.includes(column)) {
-    return [...catalog.schemas.values()].flatMap((schema) => holder(schema.relations.get(value) ?? schema.indexes.get(value)));
+    return [...catalog.schemas.values()].flatMap((schema) =>
+      holder(schema.relations.get(value) ?? schema.indexes.get(value)),
+    );
   }
   const id = value instanceof ObjectId ? value.id : value;
   const isRelationId = RELATION_IDS.includes(column) || (column === 'oid' && table === 'pg_class');

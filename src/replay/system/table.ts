@@ -34,7 +34,8 @@ class SystemRow<T> implements Fields {
 export function systemTable<T>(items: (extent: Extent) => readonly T[], getters: Getters<T>): SystemTable {
   return {
     columns: Object.keys(getters),
-    rows: (session, only) => items({ catalog: session.catalog, only }).map((item) => new SystemRow(item, getters, session)),
+    rows: (session, only) =>
+      items({ catalog: session.catalog, only }).map((item) => new SystemRow(item, getters, session)),
   };
 }
 

@@ -2,6 +2,7 @@ import { doubtsAbout } from '../../src/analysis/model.js';
 import { schemasOnPath, TEMPORARY_SCHEMA } from '../../src/catalog/lookup.js';
 import { quoteName } from '../../src/catalog/quote.js';
 import { argumentTypes, signatureOf } from '../../src/catalog/signature.js';
+import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 
@@ -27,8 +28,11 @@ export const functionSearchPath: Rule = {
         message: securityDefiner
           ? `${name} runs with the rights of ${owner.name} and has no fixed search_path, so its caller decides what the names in it mean.`
           : `${name} has no fixed search_path, so its caller decides what the names in it mean.`,
-        at,
-        related: searchPathLostAt === at ? [] : [{ message: 'It had one until this statement.', at: searchPathLostAt }],
+        at: headOf(at),
+        related:
+          searchPathLostAt === at
+            ? []
+            : [{ message: 'It had one until this statement.', at: headOf(searchPathLostAt) }],
         help: `${searchPathLostAt && searchPathLostAt === at ? 'This replacement dropped the one it had. ' : ''}Fix it to the path that the body resolves under today:`,
         sql: `alter ${form} ${signatureOf(routine)} set search_path = ${[...path, TEMPORARY_SCHEMA].join(', ')};`,
         isUrgent: securityDefiner,

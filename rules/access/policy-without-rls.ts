@@ -1,5 +1,6 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { fullName } from '../../src/catalog/quote.js';
+import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 import { openAccessTo } from './open-access.js';
@@ -24,12 +25,12 @@ export const policyWithoutRls: Rule = {
       const ignored = policies.length === 1 ? 'its policy is ignored' : `its ${policies.length} policies are ignored`;
       const notes = policies
         .slice(0, MOST_POLICIES_SHOWN)
-        .map(({ name, at }) => ({ message: `Policy "${name}" has no effect.`, at }));
+        .map(({ name, at }) => ({ message: `Policy "${name}" has no effect.`, at: headOf(at) }));
       yield {
         subject: table,
         severity: open ? 'error' : 'warning',
         message: `Row-level security is off on ${nameOf(table)}, so ${ignored}. ${open?.sentence ?? 'No API role reaches it yet; the first grant will open every row.'}`,
-        at: table.rlsAt ?? policies[0]?.at,
+        at: table.rlsAt ?? headOf(policies[0]?.at),
         related: table.rlsAt ? notes : notes.slice(1),
         help: 'Enable RLS.',
         sql: `alter table ${fullName(table)} enable row level security;`,

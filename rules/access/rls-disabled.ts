@@ -1,4 +1,5 @@
 import { fullName } from '../../src/catalog/quote.js';
+import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 import { openAccessTo } from './open-access.js';
@@ -24,7 +25,7 @@ export const rlsDisabled: Rule = {
       yield {
         subject: table,
         message: `Row-level security is off on ${nameOf(table)}${cause}. ${open.sentence}`,
-        at: table.rlsAt ?? table.at,
+        at: table.rlsAt ?? headOf(table.at),
         related: [open.grant, { message: 'RLS is enabled on the parent alone.', at: parent?.rlsAt }],
         help: parent
           ? 'Enable RLS on the partition. It needs no policy: clients go through the parent.'

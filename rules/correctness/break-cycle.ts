@@ -27,7 +27,7 @@ export function breakCycle({ cycle }: Recursion, catalog: Catalog): Pick<Problem
   );
   const lookups = clauses.flatMap((clause) => lookupsOf(clause.expr, read).map((lookup) => ({ clause, lookup })));
   const name = (place: number) =>
-    newHelperName(catalog, `${policy.table.name} ${lookups.length > 1 ? place + 1 : ''} ${policy.name}`);
+    newHelperName(catalog, `${policy.table.name} lookup ${lookups.length > 1 ? place + 1 : ''}`);
   const moved = lookups.map(({ clause, lookup }, place) => moveOut(lookup, clause, name(place)));
   if (!moved.every((each) => each !== undefined)) return { help };
   const altered = alterPolicy(policy, clauses, {

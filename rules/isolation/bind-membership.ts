@@ -14,6 +14,8 @@ export interface Leak extends UnboundCheck {
   readonly clause: Clause;
   readonly role: Role;
   readonly command: Command;
+  /** It is in the check that an updated row must pass. */
+  readonly isMove: boolean;
 }
 
 /** Help that ties the membership to the row. It has SQL where the row holds its tenant itself. */
@@ -27,16 +29,14 @@ export function bindMembership(
   const helper = member.calls.at(-1)?.routine;
   const target = `${scope.column.relation.name}.${scope.column.name}`;
   const advice = `Compare ${member.relation.name}.${tenant.name} with ${target}${scope.parents.length > 0 ? ', joined from the row' : ''}.`;
-  const shadowed = helper && selfComparison && helper.inputs.some(({ name }) => name === tenant.name);
-  const cause = shadowed
-    ? `In ${helper.name}() the column hides the parameter: write ${helper.name}.${tenant.name}.`
-    : selfComparison
-      ? 'A bare name means the innermost table that has it.'
-      : '';
-  const meant = selfComparison
-    ? ''
-    : `If the role is meant to span tenants, list ${member.relation.name} under tenancy.globalRoleTables in the config.`;
-  const help = [cause, advice, meant].filter(Boolean).join(' ');
+  const hidden = helper && selfComparison ? helper.inputs.findIndex(({ name }) => name === tenant.name) : -1;
+  if (helper && hidden >= 0) {
+    const help = `In ${helper.name}() the column hides the parameter of the same name. Write ${helper.name}.${tenant.name} or $${hidden + 1} for the parameter.`;
+    return { help, sql: withParameter(helper, hidden + 1, worst) };
+  }
+  const help = selfComparison
+    ? `A bare name means the innermost table that has it. ${advice}`
+    : `${advice} If the role is meant to span tenants, list ${member.relation.name} under tenancy.globalRoleTables in the config.`;
   const isDirect = leaks.every(
     (leak) =>
       leak.scope.isSameKind && leak.scope.parents.length === 0 && leak.member.calls.length === member.calls.length,
@@ -78,6 +78,37 @@ function inPolicy(policy: Policy, leaks: readonly Leak[]): string | undefined {
   });
   // A membership that is read inside a view is out of the policy's reach.
   return leaks.every(({ member }) => tied.has(member.source)) ? sql : undefined;
+}
+
+/** The same helper, comparing the tenant with its parameter. */
+function withParameter(helper: Routine, place: number, leak: Leak): string | undefined {
+  const body = printBody(helper, place, leak);
+  return body && replaceFunction(helper, body);
+}
+
+/** A helper's result as a query, with the membership tied to the parameter of this number. */
+function printBody(helper: Routine, place: number, leak: Leak): string | undefined {
+  const result = helper.returnsSet ? undefined : bodyOf(helper)?.result;
+  if (!result) return undefined;
+  const rowTenant: Expr = {
+    kind: 'variable',
+    excerpt: result.excerpt,
+    location: -1,
+    slot: -1,
+    name: '',
+    type: undefined,
+  };
+  const numberOf = (slot: number) => helper.inputs.findIndex((input) => input === helper.parameters[slot]) + 1;
+  const isQuery = result.kind === 'subquery' && result.mode === 'scalar';
+  const body = printSql(isQuery ? result.query : result, {
+    path: [],
+    substitute(expr) {
+      if (expr.kind === 'variable') return `$${expr === rowTenant ? place : numberOf(expr.slot)}`;
+      return expr === leak.selfComparison?.expr ? 'true' : undefined;
+    },
+    conditionFor: (query) => tie(leak, rowTenant, query),
+  });
+  return body && (isQuery ? body : `select ${body}`);
 }
 
 /** A copy of the helper that takes the tenant, and the policy calling that. */

@@ -1,12 +1,15 @@
 import { PARTS } from '../../src/analysis/access.js';
-import { findUnboundChecks, limitsRows, type UnboundCheck } from '../../src/analysis/memberships.js';
+import { referencesOf } from '../../src/analysis/keys.js';
+import { findUnboundChecks, type UnboundCheck, whyItMayBeMeant } from '../../src/analysis/memberships.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
+import { wordsOf } from '../../src/analysis/names.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
-import { columnsOf } from '../../src/analysis/predicate/model.js';
-import { type Clause, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
+import { equalitiesOf } from '../../src/analysis/predicate/paths.js';
+import { limitsRows } from '../../src/analysis/row-limits.js';
+import { type Clause, type Column, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';
-import { nameOf, verbsOf } from '../wording.js';
+import { listOf, nameOf, verbsOf } from '../wording.js';
 import { bindMembership, type Leak } from './bind-membership.js';
 
 export const unboundMembership: Rule = {
@@ -34,24 +37,29 @@ function leaksOf(policy: Policy, role: Role, command: Command, { access, tenancy
   const { table } = policy;
   // With no session there is no membership to find.
   if (!access.isSubjectToRls(role, table) || (role.origin === 'platform' && role.name === 'anon')) return [];
-  const question = { access, tenancy, table, role, isInsert: command === 'insert' };
-  const isBounded = (clause: Clause) =>
-    meaningOf(clause).paths.every((path) => limitsRows(path, meaningOf(clause).row, question));
-  const isOpen = (clause: Clause) => meaningOf(clause).predicate === true;
-  return PARTS[command].slice(0, 1).flatMap((part) => {
+  return PARTS[command].flatMap((part) => {
+    const question = { access, tenancy, role, isNewRow: part === 'check' };
+    const isBounded = (clause: Clause) =>
+      meaningOf(clause).paths.every((path) => limitsRows(path, meaningOf(clause).row, question));
+    const isOpen = (clause: Clause) => meaningOf(clause).predicate === true;
     const applied = access.clausesFor(table, role, command, part);
     const clause = applied.find((each) => each.policy === policy)?.clause;
     // A restrictive policy may add the missing tie, and next to an open one this policy gives nothing away.
     if (!clause || applied.some((each) => (each.policy.permissive ? isOpen(each.clause) : isBounded(each.clause))))
       return [];
-    return findUnboundChecks(meaningOf(clause), question).map((check) => ({ ...check, clause, role, command }));
+    return findUnboundChecks(meaningOf(clause), question).map((check) => ({
+      ...check,
+      clause,
+      role,
+      command,
+      isMove: command === 'update' && part === 'check',
+    }));
   });
 }
 
-function reservationOf(
-  { reservation, clause, role, command, member }: Leak,
-  { access, recursions }: Model,
-): string | undefined {
+/** What keeps a leak from being an error. */
+function reservationOf(leak: Leak, { access, recursions, tenancy }: Model): string | undefined {
+  const { clause, role, command, member, isMove } = leak;
   const table = clause.row.relation;
   const fails = recursions.some(({ breaks }) =>
     breaks.some((each) => each.table === table && each.role === role && each.command === command),
@@ -61,26 +69,29 @@ function reservationOf(
     access.canUse(role, table.schema) &&
     access.holds(role, command, table) &&
     access.holds(member.reader ?? role, 'select', member.relation);
-  return reservation ?? (isGranted ? undefined : 'For now a missing grant stands in the way.');
+  if (!isGranted) return 'For now a missing grant stands in the way.';
+  return (
+    whyItMayBeMeant(leak, tenancy) ??
+    (isMove ? 'Only its check of the new row is unbound, so a row can be moved to another tenant.' : undefined)
+  );
 }
 
 function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: Model): Problem {
   const { member, tenant, scope, selfComparison } = worst;
   const reservation = reservationOf(worst, model);
   const commands = leaks.filter((leak) => reservationOf(leak, model) === reservation).map(({ command }) => command);
-  const who = `A user with ${asksForMore(worst) ? 'a matching' : 'a'} row in ${nameOf(member.relation)}, for any ${tenant.name},`;
-  const owner = scope.parents.length > 0 ? `${scope.column.relation.name}.${scope.column.name}` : scope.column.name;
+  const who = `Anyone listed in ${nameOf(member.relation)} for one ${nounOf(tenant)}${conditionsOf(worst)}`;
+  const what = `${verbsOf(commands)} the rows of every ${nounOf(scope.column)} in ${nameOf(policy.table)}`;
   const cause = selfComparison
     ? `compares ${member.relation.name}.${tenant.name} with itself`
-    : `never ties that row to this one`;
+    : `never compares ${member.relation.name}.${tenant.name} with the row's`;
   const [call] = member.calls;
   const read = member.source.excerpt.spanBetween(member.source.location, member.source.location);
   const fault = selfComparison ? spanOf(selfComparison.expr) : read;
   return {
     subject: policy,
     severity: reservation === undefined ? 'error' : 'warning',
-    message:
-      `${who} can ${verbsOf(commands)} rows of ${nameOf(policy.table)} whatever their ${owner}: policy "${policy.name}" ${cause}. ${reservation ?? ''}`.trim(),
+    message: `${who} can ${what}: policy "${policy.name}" ${cause}. ${reservation ?? ''}`.trim(),
     at: call ? spanOf(call.expr) : fault,
     related: call
       ? [
@@ -99,10 +110,17 @@ function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: M
   };
 }
 
-/** Whether the membership must meet more than being the caller's, such as having a role. */
-function asksForMore({ path, selfComparison }: UnboundCheck): boolean {
-  return (
-    path.atoms.filter((atom) => atom !== selfComparison && columnsOf(atom).some(({ row }) => path.rows.includes(row)))
-      .length > 1
+/** What a tenant is called, going by the table that a column refers to or else by its own name. */
+function nounOf(column: Column): string {
+  const table = referencesOf(column.relation).find(({ from }) => from === column)?.table;
+  const words = wordsOf(table?.name ?? column.name).filter((word) => word !== 'id');
+  return (words.length > 0 ? words : wordsOf(column.relation.name)).join(' ') || 'tenant';
+}
+
+/** What else the membership must be, such as ` (with role admin)`. */
+function conditionsOf({ path, member }: UnboundCheck): string {
+  const pinned = equalitiesOf(path).flatMap(({ column, other }) =>
+    column.row === member && other.kind === 'constant' ? [`${column.name} ${String(other.value)}`] : [],
   );
+  return pinned.length > 0 ? ` (with ${listOf(pinned)})` : '';
 }

@@ -79,7 +79,7 @@ function explore(statement: Statement, graph: ReadGraph, sqlstate: Recursion['sq
   const closes = (visit: Visit) =>
     sqlstate === '42P17'
       ? visit.object === table && graph.isWatched(visit)
-      : command === 'select' && visit === graph.visit(table, role);
+      : command === 'select' && visit.object === table && graph.explore(graph.edgesOf(visit), true).has(visit);
   const cycle: Edge[] = [];
   for (
     let edge = [...reached.values()].find(({ to }) => closes(to));

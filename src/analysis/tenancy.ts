@@ -81,21 +81,20 @@ export class Tenancy {
       // The owner of a tenant belongs to it.
       if (isUniqueAlone(column) && !referencesOf(relation).some(({ from }) => from === column))
         return namesTenantTable(relation.name) && this.kinds.has(column);
-      if (this.scoping.has(column))
-        return this.kindOf(column).size > 1 && (isNamedSo || this.isTenantColumn(column) || this.isReference(column));
+      if (this.scoping.has(column)) return true;
       const pairsWithUser = uniqueKeysOf(relation).some(
         (key) => key.includes(column) && key.some((each) => each === user),
       );
       const isInName =
         wordsOf(relation.name).includes(referentOf(column.name) ?? '') && wordsOf(column.name).length > 1;
       return this.isTenantColumn(column)
-        ? isNamedSo || pairsWithUser
+        ? isNamedSo || pairsWithUser || (user !== undefined && isUniqueAlone(user))
         : isNamedSo && (isInName || (pairsWithUser && this.isReference(column)));
     });
   }
 
   /** Where a table's rows have their tenant: the same kind as `like` if there is one, else any. */
-  scopeOf(table: Table, like: Column): TenantScope | undefined {
+  scopeOf(table: Relation, like: Column): TenantScope | undefined {
     const isSame = (column: Column) =>
       this.kindOf(like).has(column) ||
       (referentOf(like.name) !== undefined && wordsOf(column.name).join() === wordsOf(like.name).join());
@@ -143,7 +142,10 @@ function isNamed({ schema, name }: Relation, stated: string): boolean {
 }
 
 /** The nearest column that passes, in a table or in the tables that its rows cannot do without. */
-function findInParents(table: Table, passes: (column: Column) => boolean): Omit<TenantScope, 'isSameKind'> | undefined {
+function findInParents(
+  table: Relation,
+  passes: (column: Column) => boolean,
+): Omit<TenantScope, 'isSameKind'> | undefined {
   const chains = [{ last: table, parents: [] as Table[] }];
   for (const { last, parents } of chains) {
     const column = last.columns.find(passes);

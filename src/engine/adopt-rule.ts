@@ -1,5 +1,6 @@
 import type { Rule } from '../../rules/rule.js';
 import { InputError } from '../source/input-error.js';
+import { headOf } from '../source/source-file.js';
 import { type CustomRule, defineRule } from './custom-rule.js';
 import { describe } from './snapshot.js';
 
@@ -19,7 +20,7 @@ export function adoptRule(custom: CustomRule): Rule {
         const subject = objects.get(entry);
         if (!subject)
           throw new InputError(`Rule ${id} reported a subject that is not an entry of the snapshot it was given.`);
-        yield { subject, severity, message, help, at: subject.at, doubts: subject.doubts };
+        yield { subject, severity, message, help, at: headOf(subject.at), doubts: subject.doubts };
       }
     },
   };

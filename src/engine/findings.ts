@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Problem, Rule } from '../../rules/rule.js';
 import { argumentTypes } from '../catalog/signature.js';
 import { maskSecrets } from '../source/secrets.js';
-import { SourceFile } from '../source/source-file.js';
+import { headOf, SourceFile } from '../source/source-file.js';
 import { locationOf } from './locations.js';
 import type { Finding, Severity, Subject } from './report.js';
 
@@ -59,7 +59,10 @@ function toFinding({ rule, problem }: Found, configured: Severity | undefined, f
       : configured === 'error'
         ? 'warning'
         : configured;
-  const notes = [...(problem.related ?? []), { message: 'What this statement did to it is not known.', at: doubt?.at }];
+  const notes = [
+    ...(problem.related ?? []),
+    { message: 'What this statement did to it is not known.', at: headOf(doubt?.at) },
+  ];
   return {
     rule: rule.id,
     severity: doubt ? lowered : (configured ?? graded),

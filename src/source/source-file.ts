@@ -39,6 +39,13 @@ export interface Span {
   readonly end: number;
 }
 
+/** A statement's first line, which names what it makes. */
+export function headOf(span: Span | undefined): Span | undefined {
+  if (!span) return undefined;
+  const { line, column } = span.file.position(span.start);
+  return { ...span, end: Math.min(span.end, span.start - (column - 1) + span.file.line(line).length) };
+}
+
 /** A piece of SQL that was parsed on its own. It turns the parser's locations into places in a file. */
 export interface Excerpt {
   readonly span: Span;

@@ -2,7 +2,7 @@ import type { Expr, OperatorExpr, QuantifiedExpr } from '../../catalog/expressio
 import { compare, isNull, OPPOSITES } from './compare.js';
 import { type Closure, derivedFrom, type Environment } from './environment.js';
 import type { Lowering } from './lowering.js';
-import { and, not, or, type Predicate, type Term } from './model.js';
+import { and, isOpaque, not, or, type Predicate, type Term } from './model.js';
 import { anyMember, anyRow } from './rows.js';
 import { resolve, withTerm } from './values.js';
 
@@ -34,9 +34,7 @@ function holdsPlainly(lowering: Lowering, leaf: Closure, wanted: boolean): Predi
       return unknown(derivedFrom(leaf));
     default:
       return withTerm(lowering, leaf, (term) =>
-        term.kind === 'derived' && term.isOpaque
-          ? unknown(term)
-          : compare('=', term, { kind: 'constant', value: wanted }, expr),
+        isOpaque(term) ? unknown(term) : compare('=', term, { kind: 'constant', value: wanted }, expr),
       );
   }
 }

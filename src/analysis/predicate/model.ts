@@ -115,3 +115,18 @@ export function inputsOf(terms: readonly Term[]): (ColumnTerm | SessionTerm)[] {
 export function columnsOf(predicate: Predicate): ColumnTerm[] {
   return inputsOf(termsOf(predicate)).filter((input) => input.kind === 'column');
 }
+
+export function textsOf(predicate: Predicate): string[] {
+  return termsOf(predicate).flatMap((term) =>
+    term.kind === 'constant' && typeof term.value === 'string' ? [term.value] : [],
+  );
+}
+
+export function isOpaque(term: Term): boolean {
+  return term.kind === 'derived' && term.isOpaque;
+}
+
+/** Whether it says that something equals a constant. */
+export function isPinned(atom: Atom): boolean {
+  return atom.kind === 'compare' && atom.operator === '=' && termsOf(atom).some(({ kind }) => kind === 'constant');
+}

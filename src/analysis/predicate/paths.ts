@@ -1,5 +1,6 @@
 import {
   type Atom,
+  type Comparison,
   columnsOf,
   type ColumnTerm,
   type Predicate,
@@ -36,7 +37,7 @@ export function pathsOf(predicate: Predicate): Path[] {
 /** Each equality that has a column on one side, from the side of that column. */
 export function equalitiesOf({
   atoms,
-}: Path): { readonly column: ColumnTerm; readonly other: Term; readonly atom: Atom }[] {
+}: Path): { readonly column: ColumnTerm; readonly other: Term; readonly atom: Comparison }[] {
   return atoms.flatMap((atom) => {
     if (atom.kind !== 'compare' || atom.operator !== '=') return [];
     const sides = [[atom.left, atom.right] as const, [atom.right, atom.left] as const];

@@ -6,7 +6,7 @@ import { isNull } from './compare.js';
 import { holds, unknown } from './conditions.js';
 import { type Closure, derivedFrom, type Environment, isRow } from './environment.js';
 import type { Lowering } from './lowering.js';
-import { and, inputsOf, not, or, type Predicate, type Term } from './model.js';
+import { and, inputsOf, isOpaque, not, or, type Predicate, type Term } from './model.js';
 import { aggregated, anyMember, anyRow } from './rows.js';
 import { sessionTermOf } from './session.js';
 
@@ -75,7 +75,7 @@ function member(of: Term, key: Term, operator: string): Term {
   return {
     kind: 'derived',
     from: inputsOf(terms),
-    isOpaque: terms.some((term) => term.kind === 'derived' && term.isOpaque),
+    isOpaque: terms.some(isOpaque),
   };
 }
 

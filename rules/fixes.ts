@@ -1,9 +1,10 @@
 // The pieces that the SQL in help texts is made of.
 import type { Catalog } from '../src/catalog/catalog.js';
-import { clipName } from '../src/catalog/lookup.js';
-import type { Clause, Policy } from '../src/catalog/model.js';
+import { clipName, splitNames } from '../src/catalog/lookup.js';
+import type { Clause, Policy, Routine } from '../src/catalog/model.js';
 import { type PrintOptions, printSql } from '../src/catalog/print.js';
-import { fullName, quoteName } from '../src/catalog/quote.js';
+import { fullName, quoteName, quoteText } from '../src/catalog/quote.js';
+import { printParameters, printResult } from '../src/catalog/signature.js';
 
 /** A schema that Supabase does not expose. A policy's helper needs no USAGE on its schema. */
 const HELPER_SCHEMA = 'private';
@@ -23,10 +24,29 @@ export function newHelperName(catalog: Catalog, words: string): string {
   return `${HELPER_SCHEMA}.${quoteName(name)}`;
 }
 
-export function createDefiner(name: string, types: readonly string[], returns: string, body: string): string {
+function dollarQuoted(body: string): string {
   let tag = '$$';
   while (body.includes(tag)) tag = `${tag.slice(0, -1)}x$`;
-  return `create function ${name}(${types.join(', ')}) returns ${returns}\n  language sql stable security definer set search_path = ''\n  as ${tag} ${body.trim()} ${tag};`;
+  return `${tag}\n  ${body.trim()}\n${tag}`;
+}
+
+export function createDefiner(name: string, types: readonly string[], returns: string, body: string): string {
+  const head = `create function ${name}(${types.join(', ')}) returns ${returns}`;
+  return `${head}\nlanguage sql stable security definer set search_path = '' as ${dollarQuoted(body)};`;
+}
+
+/** The same function with another SQL body. A replacement loses whatever it does not repeat. */
+export function replaceFunction(routine: Routine, body: string): string {
+  const { volatility, strict, securityDefiner, settings } = routine;
+  const head = `create or replace function ${fullName(routine)}(${printParameters(routine, [], true)}) returns ${printResult(routine, [])}`;
+  const set = [...settings].map(
+    ([name, value]) =>
+      `set ${name} = ${(name === 'search_path' ? splitNames(value, ',') : [value]).map(quoteText).join(', ')}`,
+  );
+  const attributes = [volatility, strict ? 'strict' : '', securityDefiner ? 'security definer' : '', ...set].filter(
+    Boolean,
+  );
+  return `${head}\nlanguage sql ${attributes.join(' ')} as ${dollarQuoted(body)};`;
 }
 
 /** An ALTER POLICY that gives these clauses again, with changes. Undefined if one cannot be printed. */

@@ -51,7 +51,8 @@ export function findingLine({ location, subject }: Finding): string {
 }
 
 export function diagnosticLine({ location, message }: ReportedDiagnostic): string {
-  return inline(location ? placeName(location) : message);
+  const [firstSentence = ''] = message.split(/(?<=\.) (?=[A-Z])/, 1);
+  return inline(location ? `${placeName(location)}  ${firstSentence}` : message);
 }
 
 function heading(label: string, paint: Colors['red'], message: string, colors: Colors): string {

@@ -1,13 +1,13 @@
 import type { UnboundCheck } from '../../src/analysis/memberships.js';
 import type { Catalog } from '../../src/catalog/catalog.js';
 import type { ColumnExpr, Expr, FromItem, RelationSource, Select } from '../../src/catalog/expression.js';
-import type { Clause, Column, Command, Policy, Role } from '../../src/catalog/model.js';
+import type { Clause, Column, Command, Policy, Role, Routine } from '../../src/catalog/model.js';
 import { printSql } from '../../src/catalog/print.js';
 import { quoteName } from '../../src/catalog/quote.js';
 import { printType } from '../../src/catalog/types.js';
 import { walk } from '../../src/catalog/walk.js';
 import { bodyOf } from '../../src/analysis/bodies.js';
-import { alterPolicy, CREATE_HELPER_SCHEMA, createDefiner, newHelperName } from '../fixes.js';
+import { alterPolicy, CREATE_HELPER_SCHEMA, createDefiner, newHelperName, replaceFunction } from '../fixes.js';
 import type { Problem } from '../rule.js';
 
 export interface Leak extends UnboundCheck {
@@ -41,7 +41,8 @@ export function bindMembership(
     (leak) =>
       leak.scope.isSameKind && leak.scope.parents.length === 0 && leak.member.calls.length === member.calls.length,
   );
-  if (!isDirect) return { help };
+  // A comparison by IN cannot be taken out without its subquery.
+  if (!isDirect || leaks.some((leak) => leak.selfComparison?.expr.kind === 'quantified')) return { help };
   return { help, sql: helper ? throughNewHelper(policy, worst, catalog) : inPolicy(policy, leaks) };
 }
 
@@ -82,7 +83,7 @@ function inPolicy(policy: Policy, leaks: readonly Leak[]): string | undefined {
 
 /** The same helper, comparing the tenant with its parameter. */
 function withParameter(helper: Routine, place: number, leak: Leak): string | undefined {
-  const body = printBody(helper, place, leak);
+  const body = bodyOf(helper)?.evaluates.length === 1 ? printBody(helper, place, leak) : undefined;
   return body && replaceFunction(helper, body);
 }
 
@@ -115,22 +116,10 @@ function printBody(helper: Routine, place: number, leak: Leak): string | undefin
 function throughNewHelper(policy: Policy, leak: Leak, catalog: Catalog): string | undefined {
   const [call, ...deeper] = leak.member.calls;
   const { type } = leak.scope.column;
-  const result =
-    call && deeper.length === 0 && call.routine.returns?.name === 'bool' ? bodyOf(call.routine)?.result : undefined;
-  if (!call || !result || !type || call.expr.args.length < call.routine.inputs.length) return undefined;
+  if (!call || !type || deeper.length > 0 || call.expr.argNames.some(Boolean)) return undefined;
   const { routine } = call;
-  const place = (slot: number) => routine.inputs.findIndex((input) => input === routine.parameters[slot]) + 1;
-  const rowTenant: Expr = { kind: 'variable', excerpt: result.excerpt, location: -1, slot: -1, name: '', type };
-  const body = printSql(result, {
-    path: [],
-    substitute: (expr) =>
-      expr === leak.selfComparison?.expr
-        ? 'true'
-        : expr.kind === 'variable'
-          ? `$${expr === rowTenant ? routine.inputs.length + 1 : place(expr.slot)}`
-          : undefined,
-    conditionFor: (query) => tie(leak, rowTenant, query),
-  });
+  if (!routine.returns || call.expr.args.length < routine.inputs.length) return undefined;
+  const body = printBody(routine, routine.inputs.length + 1, leak);
   const name = newHelperName(catalog, `${routine.name} for ${leak.tenant.name}`);
   const own = `${quoteName(policy.table.name)}.${quoteName(leak.scope.column.name)}`;
   const clauses = [policy.using, policy.check].filter((clause) => clause !== undefined);
@@ -147,5 +136,5 @@ function throughNewHelper(policy: Policy, leak: Leak, catalog: Catalog): string 
   const altered = alterPolicy(policy, clauses, { substitute: (expr) => calls.get(expr) });
   if (body === undefined || altered === undefined) return undefined;
   const types = [...routine.inputs, { type }].map((each) => printType(each.type));
-  return [CREATE_HELPER_SCHEMA, createDefiner(name, types, 'boolean', `select ${body}`), altered].join('\n');
+  return [CREATE_HELPER_SCHEMA, createDefiner(name, types, printType(routine.returns), body), altered].join('\n');
 }

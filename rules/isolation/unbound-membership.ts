@@ -69,7 +69,7 @@ function reservationOf(leak: Leak, { access, recursions, tenancy }: Model): stri
     access.canUse(role, table.schema) &&
     access.holds(role, command, table) &&
     access.holds(member.reader ?? role, 'select', member.relation);
-  if (!isGranted) return 'For now a missing grant stands in the way.';
+  if (!isGranted) return 'It takes a grant that the history does not make.';
   return (
     whyItMayBeMeant(leak, tenancy) ??
     (isMove ? 'Only its check of the new row is unbound, so a row can be moved to another tenant.' : undefined)
@@ -82,8 +82,12 @@ function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: M
   const commands = leaks.filter((leak) => reservationOf(leak, model) === reservation).map(({ command }) => command);
   const who = `Anyone listed in ${nameOf(member.relation)} for one ${nounOf(tenant)}${conditionsOf(worst)}`;
   const what = `${verbsOf(commands)} the rows of every ${nounOf(scope.column)} in ${nameOf(policy.table)}`;
-  const cause = selfComparison
-    ? `compares ${member.relation.name}.${tenant.name} with itself`
+  const itself =
+    selfComparison?.left.kind === 'column'
+      ? `${selfComparison.left.row.relation.name}.${selfComparison.left.name}`
+      : undefined;
+  const cause = itself
+    ? `compares ${itself} with itself`
     : `never compares ${member.relation.name}.${tenant.name} with the row's`;
   const [call] = member.calls;
   const read = member.source.excerpt.spanBetween(member.source.location, member.source.location);

@@ -26,7 +26,7 @@ export interface UnboundCheck {
   readonly user: Column;
   readonly tenant: Column;
   readonly scope: TenantScope;
-  /** Where the tenant is compared with itself, because a name meant for the row's tenant is the membership's. */
+  /** Where a tenant is compared with itself, because a bare name means another table's column than was meant. */
   readonly selfComparison: Comparison | undefined;
 }
 
@@ -46,18 +46,17 @@ function checkOf(member: RowVariable, row: RowVariable, path: Path, question: Qu
   const user = own.has(member) ? undefined : userColumnOf(member, path, question);
   if (!user || tenancy.isGlobalRoleTable(member.relation) || [...group].some((each) => isHidden(each, question)))
     return undefined;
+  if (
+    isUniqueAlone(user) &&
+    !tenancy.isStatedMembership(member.relation) &&
+    tenancy.spanningRoles.isAskedFor(path, member.relation)
+  )
+    return undefined;
   const isOtherGate = (each: RowVariable) =>
     !group.has(each) && !own.has(each) && each.relation !== member.relation && each.relation.origin !== 'platform';
   if (path.rows.some(isOtherGate)) return undefined;
 
-  const selves = equalitiesOf(path).filter(
-    ({ column, other }) =>
-      column.row === member &&
-      column.column !== user &&
-      other.kind === 'column' &&
-      other.row === member &&
-      other.name === column.name,
-  );
+  const selves = selfComparisonsOf(member, path).filter(({ column }) => column.column !== user);
   const tenants = [
     ...selves.flatMap(({ column }) => column.column ?? []),
     ...tenancy.tenantsOfMember(member.relation, user),
@@ -75,13 +74,18 @@ function checkOf(member: RowVariable, row: RowVariable, path: Path, question: Qu
   // A new tenant has no members yet.
   if (!found || (question.isNewRow && isUniqueAlone(found.scope.column) && found.scope.parents.length === 0))
     return undefined;
-  return {
-    path,
-    member,
-    user,
-    ...found,
-    selfComparison: selves.find(({ column }) => column.column === found.tenant)?.atom,
-  };
+  const compared = [...selves, ...selfComparisonsOf(row, path)];
+  const self = compared.find(
+    ({ column }) => column.column === (column.row === member ? found.tenant : found.scope.column),
+  );
+  return { path, member, user, ...found, selfComparison: self?.atom };
+}
+
+function selfComparisonsOf(row: RowVariable, path: Path) {
+  return equalitiesOf(path).filter(
+    ({ column, other }) =>
+      column.row === row && other.kind === 'column' && other.row === row && other.name === column.name,
+  );
 }
 
 /** The column by which a row is the caller's: compared with them, with a row that is theirs, or filtered by RLS. */

@@ -1,4 +1,4 @@
-import type { Catalog } from '../catalog/catalog.js';
+import { type Catalog, PUBLIC } from '../catalog/catalog.js';
 import { type Command, COMMANDS, type Role, type Table } from '../catalog/model.js';
 import type { Access } from './access.js';
 import { type Edge, ReadGraph, type Visit } from './read-graph.js';
@@ -61,10 +61,11 @@ function recursionsOf(
   return [...new Set(looping.map(({ table }) => table))].flatMap((table) => {
     const own = looping.filter((each) => each.table === table);
     const entries = own.filter(({ command }) => command === 'select').map(({ role }) => graph.visit(table, role));
-    // A role that cannot use a table's schema is refused before any policy is looked at.
+    // A role that cannot use a table's schema is refused before any policy is looked at. A role that the
+    // history does not name got its grants elsewhere.
     const breaks = explored
       .filter((each) => own.includes(each) || entries.some((entry) => each.reached.has(entry)))
-      .filter((each) => access.canUse(each.role, each.table.schema))
+      .filter((each) => each.role === PUBLIC || access.canUse(each.role, each.table.schema))
       .map(({ table: broken, command, role }) => ({ table: broken, command, role }));
     const cycle = own[0]?.cycle;
     return cycle && breaks.length > 0 ? [{ table, sqlstate, cycle, breaks }] : [];

@@ -4,8 +4,10 @@ import type { TenancyConfig } from '../config/config.js';
 import { isUniqueAlone, referencesOf, uniqueKeysOf } from './keys.js';
 import { namesMembership, namesTenantColumn, namesTenantTable, namesUser, referentOf, wordsOf } from './names.js';
 import { meaningOf } from './predicate/meaning.js';
-import { equalitiesOf } from './predicate/paths.js';
+import type { RowVariable } from './predicate/model.js';
+import { equalitiesOf, type Path } from './predicate/paths.js';
 import { isIdentity } from './predicate/session.js';
+import { SpanningRoles } from './spanning-roles.js';
 
 /** How a table's rows belong to tenants. */
 export interface TenantScope {
@@ -22,6 +24,7 @@ const NOT_TENANTS = ['role', 'permission', 'plan', 'level', 'type', 'status', 'b
 
 /** Which tables say who belongs to which tenant, and which columns hold a row's tenant. */
 export class Tenancy {
+  readonly spanningRoles: SpanningRoles;
   /** For a column, those that hold the same kind of value: by a foreign key, or because a policy compares them. */
   private readonly kinds = new Map<Column, Set<Column>>();
   /** The columns that some policy scopes rows by, in a table whose row it finds by the caller. */
@@ -35,22 +38,23 @@ export class Tenancy {
     for (const table of catalog.tables()) {
       for (const { from, to } of referencesOf(table)) if (to) this.unite(from, to);
     }
-    for (const { using, check } of catalog.tables().flatMap(({ policies }) => policies)) {
-      for (const { paths, row } of [using, check].flatMap((clause) => (clause ? [meaningOf(clause)] : []))) {
-        for (const equalities of paths.map(equalitiesOf)) {
-          const callers = equalities.filter(({ other }) => isIdentity(other)).map(({ column }) => column);
-          for (const { row: found, column } of callers)
-            if (column && !this.userColumns.has(found.relation)) this.userColumns.set(found.relation, column);
-          for (const { column: term, other } of equalities) {
-            const isLookedUp =
-              term.row !== row && callers.some((caller) => caller.row === term.row && caller.name !== term.name);
-            if (!isLookedUp || other.kind !== 'column' || other.row === term.row || !term.column || !other.column)
-              continue;
-            if (other.row === row) this.scoping.add(term.column);
-            this.unite(term.column, other.column);
-          }
-        }
-      }
+    const clauses = catalog.tables().flatMap(({ policies }) => policies.flatMap(({ using, check }) => [using, check]));
+    const meanings = clauses.filter((clause) => clause !== undefined).map(meaningOf);
+    for (const { paths, row } of meanings) for (const path of paths) this.learnFrom(path, row);
+    this.spanningRoles = new SpanningRoles(meanings);
+  }
+
+  private learnFrom(path: Path, own: RowVariable): void {
+    const equalities = equalitiesOf(path);
+    const callers = equalities.filter(({ other }) => isIdentity(other)).map(({ column }) => column);
+    for (const { row, column } of callers)
+      if (column && !this.userColumns.has(row.relation)) this.userColumns.set(row.relation, column);
+    for (const { column: term, other } of equalities) {
+      const isLookedUp =
+        term.row !== own && callers.some((caller) => caller.row === term.row && caller.name !== term.name);
+      if (!isLookedUp || other.kind !== 'column' || other.row === term.row || !term.column || !other.column) continue;
+      if (other.row === own) this.scoping.add(term.column);
+      this.unite(term.column, other.column);
     }
   }
 
@@ -76,20 +80,23 @@ export class Tenancy {
     const candidates = relation.columns.filter(
       (column) => column !== user && !namesUser(column.name) && !NOT_TENANTS.includes(referentOf(column.name) ?? ''),
     );
+    // A user's one row refers to all sorts of things, so there only a plain tenant column counts.
+    const isProfile = user !== undefined && isUniqueAlone(user);
     const isNamedSo = namesMembership(relation.name);
-    return candidates.filter((column) => {
+    const byLikelihood = candidates.toSorted((a, b) => Number(this.isTenantColumn(b)) - Number(this.isTenantColumn(a)));
+    return byLikelihood.filter((column) => {
       // The owner of a tenant belongs to it.
       if (isUniqueAlone(column) && !referencesOf(relation).some(({ from }) => from === column))
         return namesTenantTable(relation.name) && this.kinds.has(column);
-      if (this.scoping.has(column)) return true;
+      if (this.scoping.has(column) && !isProfile) return true;
       const pairsWithUser = uniqueKeysOf(relation).some(
         (key) => key.includes(column) && key.some((each) => each === user),
       );
       const isInName =
         wordsOf(relation.name).includes(referentOf(column.name) ?? '') && wordsOf(column.name).length > 1;
       return this.isTenantColumn(column)
-        ? isNamedSo || pairsWithUser || (user !== undefined && isUniqueAlone(user))
-        : isNamedSo && (isInName || (pairsWithUser && this.isReference(column)));
+        ? isNamedSo || pairsWithUser || isProfile
+        : isNamedSo && (this.scoping.has(column) || isInName || (pairsWithUser && this.isReference(column)));
     });
   }
 
@@ -99,7 +106,7 @@ export class Tenancy {
       this.kindOf(like).has(column) ||
       (referentOf(like.name) !== undefined && wordsOf(column.name).join() === wordsOf(like.name).join());
     const isRoot = (column: Column) =>
-      column.name === 'id' && wordsOf(column.relation.name).at(-1) === referentOf(like.name);
+      column.name === 'id' && wordsOf(column.relation.name).join() === referentOf(like.name);
     const same = findInParents(table, (column) => isSame(column) || isRoot(column) || this.isStated(column));
     if (same) return { ...same, isSameKind: true };
     const other = table.columns.find((column) => this.isTenantColumn(column));

@@ -125,7 +125,16 @@ export function syntaxProblem(
   const isText = ['string', 'dollar-string', 'comment'].includes(lexer.next()) || lexer.unterminated;
   const [complaint = message] = isText || message.includes('\n') ? message.split(' at or near ') : [];
   const end = Math.min(lexer.end, endOfLine(sql.text, lexer.start));
-  return { message: complaint, at: sql.spanOf(lexer.start, end), statement: sql.span };
+  return { message: complaint + hintFor(sql.text), at: sql.spanOf(lexer.start, end), statement: sql.span };
+}
+
+/** A common mistake, where the parser's complaint does not show the cause. */
+function hintFor(statement: string): string {
+  const words = Array.from(tokens(statement.slice(0, 100)), ({ text }) => text);
+  const isIdempotentPolicy = ['create policy if not', 'create or replace policy'].includes(words.slice(0, 4).join(' '));
+  return isIdempotentPolicy
+    ? ': a policy has no IF NOT EXISTS or OR REPLACE, so put DROP POLICY IF EXISTS before it'
+    : '';
 }
 
 /** The statements of a string that a migration runs, such as EXECUTE's or an SQL function's. */

@@ -152,10 +152,10 @@ describe('folding', () => {
          --> migrations/1_init.sql:2:9
 
       gap[unevaluated-sql]: 4 more like these; --verbose shows them in full.
-        - migrations/1_init.sql:2:9
-        - migrations/1_init.sql:2:9
-        - migrations/1_init.sql:2:9
-        - migrations/1_init.sql:2:9
+        - migrations/1_init.sql:2:9  Dynamic SQL.
+        - migrations/1_init.sql:2:9  Dynamic SQL.
+        - migrations/1_init.sql:2:9  Dynamic SQL.
+        - migrations/1_init.sql:2:9  Dynamic SQL.
 
       note[assumed-input]: Assumed Supabase.
 

@@ -121,8 +121,12 @@ test('a definer helper recurses only if its owner is held to the policies', asyn
 });
 
 test('on plain Postgres with no role in the history, it holds for every role', async () => {
-  const [finding] = await findingsOf(RULE, `${tables('t')} create policy p on t using (exists (select from t));`, {
-    platform: 'postgres',
-  });
+  const [finding] = await findingsOf(
+    RULE,
+    `create schema app; set search_path = app; ${tables('t')} create policy p on t using (exists (select from t));`,
+    {
+      platform: 'postgres',
+    },
+  );
   expect(finding.message).toContain('SELECT, INSERT, UPDATE and DELETE on it for every role');
 });

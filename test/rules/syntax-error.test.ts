@@ -54,6 +54,11 @@ test('what a broken statement was meant to do is not held against its table', as
   ]);
 });
 
+test('a policy written as if it could be replaced is told how to', async () => {
+  const { findings } = await lintSql('create or replace policy p on t using (true);');
+  expect(findings[0].message).toContain('put DROP POLICY IF EXISTS before it');
+});
+
 test('a literal that may be a secret is not quoted', async () => {
   const { findings } = await lintSql("create role r login 'hunter2';");
   expect(findings).toHaveLength(1);

@@ -45,6 +45,10 @@ const LEAKS = {
   'a count': [`(select count(*) ${MINE}) > 0`],
   'an org that is not null': [`(select org_id ${MINE} limit 1) is not null`],
   'a shadowed column': [`exists (select 1 ${MINE} and m.org_id = org_id)`],
+  "a name that the membership lacks, so that it is the row's": [
+    'org_id in (select org_id from seats where user_id = auth.uid())',
+    "create table seats as select null::uuid as organization_id, '00000000-0000-0000-0000-000000000001'::uuid as user_id",
+  ],
   'one bad branch of OR': [`org_id in (select org_id ${MINE}) or exists (select 1 ${MINE} and role = 'admin')`],
   'OR inside the lookup': [`exists (select 1 ${MINE} and (m.org_id = docs.org_id or m.role = 'admin'))`],
   'a condition on the row that ties nothing': [`deleted_at is null and exists (select 1 ${MINE})`],
@@ -235,7 +239,7 @@ test('it points at the call, and at the fault inside the helper', async () => {
   const [{ location, related, help }] = await findingsOf(RULE, text);
   const shown = ({ line, column, endColumn }) => text.split('\n')[line - 1].slice(column - 1, endColumn - 1);
   expect([location, related[0].location].map(shown)).toEqual(['private.in_org(org_id)', 'm.org_id = org_id']);
-  expect(help).toContain('write in_org.org_id');
+  expect(help).toContain('Write in_org.org_id or $1');
 });
 
 test('an insert in the name of the caller still lands in any org', async () => {
@@ -281,6 +285,23 @@ describe('a role on a profile that also holds one org', () => {
 
   test('is a warning, since it may be meant', async () => {
     expect(await levelsOf(RULE, history)).toEqual(['warning docs']);
+  });
+
+  const isAdmin = `exists (select 1 from profiles where id = auth.uid() and role = 'admin')`;
+  const inOrg = 'org_id = (select org_id from profiles where id = auth.uid())';
+
+  test('is meant where a policy offers it in place of the org', async () => {
+    const oneLookup = `exists (select 1 from profiles p where id = auth.uid() and (role = 'admin' or p.org_id = docs.org_id))`;
+    for (const condition of [oneLookup, `${inOrg} or ${isAdmin}`]) {
+      expect(await levelsOf(RULE, [history, `create policy edits on docs for update using (${condition})`])).toEqual(
+        [],
+      );
+    }
+  });
+
+  test('is not, if another policy treats it as a role within the org', async () => {
+    const policies = `create policy edits on docs for update using (${inOrg} and ${isAdmin})`;
+    expect(await levelsOf(RULE, [reading(`${inOrg} or ${isAdmin}`, profiles), policies])).toEqual(['warning docs']);
   });
 
   test('is settled by the config', async () => {

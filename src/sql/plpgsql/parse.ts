@@ -58,8 +58,10 @@ function locate(complaint: string, body: Fragment, header: RoutineHeader): Synta
   const plain = withPlainTypes(body.text, declarationsByBlock(body.text), records);
   const shift = plain.length - body.text.length;
   const failsAlike = ({ end, text }: Token) => {
-// Embedded SQL is checked only once its statement ends.
-    const result = parsePlpgsqlTree(definition(header, plain.slice(0, end + shift) + (text === ';' ? '' : ' ;'), records));
+    // Embedded SQL is checked only once its statement ends.
+    const result = parsePlpgsqlTree(
+      definition(header, plain.slice(0, end + shift) + (text === ';' ? '' : ' ;'), records),
+    );
     return 'complaint' in result && result.complaint === complaint;
   };
   const token = named.slice(0, MOST_PLACES_TRIED).find(failsAlike) ?? named[0] ?? all.at(-1);

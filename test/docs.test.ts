@@ -1,0 +1,67 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { RULES } from '../rules/index.js';
+import { levelsOf, lintSql } from './support/lint.js';
+import { onPostgres } from './support/postgres.js';
+
+const read = (path) => readFileSync(path, 'utf8');
+
+function examplesUnder(heading, page) {
+  const section = page.split(/^## /m).find((each) => each.startsWith(`${heading}\n`));
+  const examples = [...section.matchAll(/```sql\n(.*?)```/gs)].map(([, sql]) => sql);
+  expect(examples).not.toEqual([]);
+  return examples;
+}
+
+const applies = (sql) => onPostgres(sql, () => true).catch(() => false);
+
+describe.each(RULES)('$id', ({ id, summary, advisorName }) => {
+  const page = read(`docs/rules/${id}.md`);
+
+  test("its page opens with the rule's own words, and the README lists it", () => {
+    expect(page.startsWith(`# ${id}\n\n${summary}\n`)).toBe(true);
+    expect(page.match(/Advisor alias: `(\w+)`/)?.[1]).toBe(advisorName);
+    expect(read('README.md')).toContain(`(docs/rules/${id}.md)`);
+  });
+
+  test('each bad example is reported', async () => {
+    for (const sql of examplesUnder('Bad', page)) {
+      expect(await levelsOf(id, sql), sql).toEqual([expect.stringMatching(/^(error|warning) /)]);
+      expect(await applies(sql), sql).toBe(id !== 'syntax-error');
+    }
+  });
+
+  test('each good example applies on Postgres, and has no finding of any rule', async () => {
+    for (const sql of examplesUnder('Good', page)) {
+      expect(await lintSql(sql), sql).toMatchObject({ findings: [], diagnostics: [] });
+      expect(await applies(sql), sql).toBe(true);
+    }
+  });
+});
+
+test('every rule page has a rule', () => {
+  expect(readdirSync('docs/rules').sort()).toEqual(RULES.map(({ id }) => `${id}.md`).sort());
+});
+
+test('every link between pages leads to a page and a heading', () => {
+  const pages = ['README.md', ...readdirSync('docs', { recursive: true }).map((name) => join('docs', name))].filter(
+    (path) => path.endsWith('.md'),
+  );
+  const anchorsOf = (path) =>
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)]
+      .filter(([, file, anchor]) => {
+        const target = file ? join(dirname(page), file) : page;
+        return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+      })
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
+});

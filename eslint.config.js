@@ -3,7 +3,17 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
 const FOUNDATION = ['source', 'catalog', 'sql'];
-const BELOW_ENGINE = [...FOUNDATION, 'binder', 'replay', 'supabase', 'project', 'config', 'analysis', 'rules'];
+const BELOW_ENGINE = [
+  ...FOUNDATION,
+  'binder',
+  'replay',
+  'postgres',
+  'supabase',
+  'project',
+  'config',
+  'analysis',
+  'rules',
+];
 const LAYERS = [...BELOW_ENGINE, 'engine', 'reporters', 'cli'];
 
 /** What each layer may import besides itself: whole layers, single modules, or only the types of a module. */
@@ -13,6 +23,7 @@ const MAY_IMPORT = {
   sql: { layers: ['source', 'catalog'] },
   binder: { layers: FOUNDATION },
   replay: { layers: [...FOUNDATION, 'binder'] },
+  postgres: { layers: [...FOUNDATION, 'supabase'] },
   supabase: { layers: FOUNDATION },
   project: { layers: [...FOUNDATION, 'supabase'] },
   config: { layers: FOUNDATION },

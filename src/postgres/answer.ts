@@ -1,0 +1,6 @@
+/** What a database gave for one query. */
+export interface Answer {
+  readonly rows: readonly Readonly<Record<string, unknown>>[];
+  /** Names the database in reports. It holds no credential. */
+  readonly label: string;
+}

@@ -19,6 +19,10 @@ export interface Environment {
   readonly lookup: Lookup;
   /** Asked for a relation that the catalog lacks. */
   readonly missingRelation?: ((name: Name) => Relation | undefined) | undefined;
+  /** Told of a column that surely does not exist. */
+  readonly missingColumn?: ((name: string) => void) | undefined;
+  /** Told of a call that the catalog has no function for. It may be one of Postgres's own. */
+  readonly missingRoutine?: ((name: Name) => void) | undefined;
   readonly variables?: Variables | undefined;
 }
 

@@ -1,10 +1,13 @@
 import type { A_Const, A_Expr, A_Indirection, CaseExpr, FuncCall, Node, SubLink } from '@pgsql/types';
 import type { CallExpr, Constant, Expr, Ordering, Site } from '../catalog/expression.js';
+import { clipName } from '../catalog/lookup.js';
+import { isBuiltIn, typeOf } from '../catalog/types.js';
 import { all, as, itemsOf, qualifiedName, strings, visit, type Visitor } from '../sql/nodes.js';
 import { type Context, siteOf, unplaced } from './context.js';
 import { bindName, fieldOf } from './names.js';
 import { chooseOverloads } from './overloads.js';
 import { bindQuery } from './query.js';
+import { bindSlice, bindWindowCall } from './special-forms.js';
 import { bindType } from './types.js';
 
 const AGGREGATES = new Set(
@@ -88,6 +91,11 @@ const BINDERS: Visitor<Context, Expr | undefined> = {
     type: bindType(node.typeName, context.lookup),
     typeLocation: node.typeName?.location ?? -1,
   }),
+  SetToDefault: (_, context) => ({ kind: 'opaque', ...unplaced(context), args: [], form: { kind: 'default' } }),
+  MultiAssignRef({ source, colno = 1 }, context) {
+    const item = as('RowExpr', source)?.args?.[colno - 1];
+    return item && bindExpr(item, context);
+  },
   CollateClause: (node, context) => bindExpr(node.arg, context),
   NamedArgExpr: (node, context) => bindExpr(node.arg, context),
   A_ArrayExpr: (node, context) => ({ kind: 'array', ...siteOf(context, node), args: bindAll(node.elements, context) }),
@@ -120,9 +128,15 @@ function bindOperator(node: A_Expr, context: Context): Expr {
   const site = siteOf(context, node);
   const operator = strings(node.name).at(-1) ?? '';
   const left = bindOptional(node.lexpr, context);
-  const apply = (operator: string, right: Expr): Expr => ({ kind: 'operator', ...site, operator, left, right });
+  const apply = (operator: string, right: Expr): Expr => ({
+    kind: 'operator',
+    ...site,
+    operator,
+    left,
+    right: operator.includes('~') || operator === '||' ? right : fittedTo(left, right),
+  });
   if (left && node.kind === 'AEXPR_IN') {
-    const items = bindAll(itemsOf(node.rexpr), context);
+    const items = bindAll(itemsOf(node.rexpr), context).map((item) => fittedTo(left, item));
     const right: Expr = { kind: 'array', ...unplaced(context), args: items };
     return { kind: 'quantified', ...site, operator, all: operator === '<>', left, right };
   }
@@ -142,13 +156,21 @@ function bindOperator(node: A_Expr, context: Context): Expr {
   return apply(operator, right);
 }
 
+/** A literal that is compared with a name in the catalogs is a name too, so it is cut to 63 bytes. */
+function fittedTo(other: Expr | undefined, expr: Expr): Expr {
+  if (!other || expr.kind !== 'constant' || typeof expr.value !== 'string') return expr;
+  const value = clipName(expr.value);
+  return value !== expr.value && isBuiltIn(typeOf(other), 'name') ? { ...expr, value } : expr;
+}
+
 function bindCall(node: FuncCall, context: Context): Expr {
   const site = siteOf(context, node);
   const args = bindAll(node.args, context);
-  if (node.over) return { kind: 'opaque', ...site, args };
+  if (node.over) return bindWindowCall(node, args, site, context);
   const { schema, name } = qualifiedName(strings(node.funcname));
   const argNames = (node.args ?? []).map((arg) => as('NamedArgExpr', arg)?.name);
   const routines = chooseOverloads(context.lookup.routines({ schema, name }), args, argNames);
+  if (routines.length === 0) context.missingRoutine?.({ schema, name });
   const call: CallExpr = {
     kind: 'call',
     ...site,
@@ -200,6 +222,9 @@ function bindCase(node: CaseExpr, context: Context): Expr {
 
 function bindIndirection(node: A_Indirection, context: Context): Expr {
   const site = unplaced(context);
+  const subscripts = all('A_Indices', node.indirection);
+  if (subscripts.length === node.indirection?.length && subscripts.some(({ is_slice }) => is_slice))
+    return bindSlice(bindExpr(node.arg, context), subscripts, context);
   return (node.indirection ?? []).reduce<Expr>(
     (of, step) => {
       if ('String' in step) return fieldOf(of, step.String.sval ?? '', site);

@@ -6,6 +6,7 @@ import { type Context, siteOf, unplaced } from './context.js';
 import { bindExpr, bindOptional, opaque, syntaxCall } from './expression.js';
 import { bindQuery } from './query.js';
 import { isOpen, outputsOf, Scope } from './scope.js';
+import { bindType } from './types.js';
 
 export type ScopedContext = Context & { readonly scope: Scope };
 
@@ -65,7 +66,7 @@ export function bindRelation(node: RangeVar, context: Context): Source {
   if (common?.query)
     return { kind: 'query', query: common.query, alias: alias ?? name.name, names: renamed(common.names, node.alias) };
   const relation = common ? undefined : (context.lookup.relation(name) ?? context.missingRelation?.(name));
-  if (!relation) return { kind: 'opaque', alias: alias ?? name.name, args: [] };
+  if (!relation) return { kind: 'opaque', alias: alias ?? name.name, args: [], recursion: common?.recursion };
   return { kind: 'relation', ...siteOf(context, node), relation, alias };
 }
 
@@ -74,10 +75,12 @@ function bindFunction(node: RangeFunction, context: ScopedContext): Source {
   const withOrdinality = node.ordinality ?? false;
   const alias = node.alias?.aliasname ?? (first?.kind === 'call' ? first.name : undefined);
   if (!first || others.length > 0) return { kind: 'opaque', alias, args: first ? [first, ...others] : [] };
-  const declared = all('ColumnDef', node.coldeflist).map(({ colname }) => colname ?? '');
+  const definitions = all('ColumnDef', node.coldeflist);
+  const declared = definitions.map(({ colname }) => colname ?? '');
+  const types = definitions.map(({ typeName }) => bindType(typeName, context.lookup));
   const own = declared.length > 0 ? declared : resultColumns(first, alias ?? '');
   const names = renamed(withOrdinality && own.length > 0 ? [...own, 'ordinality'] : own, node.alias);
-  return { kind: 'function', call: first, alias, names, withOrdinality };
+  return { kind: 'function', call: first, alias, names, withOrdinality, types };
 }
 
 function resultColumns(call: Expr, alias: string): readonly string[] {

@@ -2,7 +2,7 @@ import type { ColumnRef } from '@pgsql/types';
 import type { Expr, Site, Source } from '../catalog/expression.js';
 import { strings } from '../sql/nodes.js';
 import { type Context, siteOf } from './context.js';
-import { columnNames, columnOf, isOpen } from './scope.js';
+import { columnNames, columnOf, isFullyKnown, isOpen } from './scope.js';
 
 /** What a dotted name in an expression means: a column, a whole row or a variable. */
 export function bindName(node: ColumnRef, context: Context): Expr {
@@ -21,7 +21,12 @@ export function bindName(node: ColumnRef, context: Context): Expr {
   if (known) return known;
   const source = parts.length === 1 ? scope?.source(name) : undefined;
   if (source) return wholeRow(source, site);
-  return (parts.length === 1 ? scope?.unlistedColumn(name, site) : undefined) ?? { kind: 'opaque', ...site, args: [] };
+  const unlisted = parts.length === 1 ? scope?.unlistedColumn(name, site) : undefined;
+  if (unlisted) return unlisted;
+  const qualifier = scope?.source(parts.at(-2) ?? '');
+  if (parts.length === 1 ? scope?.sources.length && scope.isClosed() : qualifier && isFullyKnown(qualifier))
+    context.missingColumn?.(parts.join('.'));
+  return { kind: 'opaque', ...site, args: [] };
 }
 
 function qualifiedColumn(parts: readonly string[], site: Site, { scope }: Context): Expr | undefined {

@@ -1,9 +1,11 @@
-import type { Node } from '@pgsql/types';
+import type { A_Indirection, Node } from '@pgsql/types';
 import type { Output } from '../catalog/expression.js';
+import { typeOf } from '../catalog/types.js';
 import { all, as, strings, visit, type Visitor } from '../sql/nodes.js';
-import { siteOf } from './context.js';
+import { siteOf, unplaced } from './context.js';
 import { bindExpr } from './expression.js';
 import type { ScopedContext } from './from.js';
+import { fieldOf } from './names.js';
 import { isOpen, outputsOf } from './scope.js';
 
 export interface Outputs {
@@ -28,6 +30,8 @@ export function bindOutputs(
       outputsKnown &&= !context.scope.sources.some(isOpen);
       return star;
     }
+    const fields = reference ? undefined : fieldsOf(as('A_Indirection', val), context);
+    if (fields) return fields;
     const source = context.scope.source(qualifier ?? '', schema);
     outputsKnown &&= source !== undefined && !isOpen(source);
     return source
@@ -35,6 +39,16 @@ export function bindOutputs(
       : [{ name: '?column?', expr: bindExpr(val, context) }];
   });
   return { outputs, outputsKnown };
+}
+
+/** `(row).*`, where the row's type is known. */
+function fieldsOf(node: A_Indirection | undefined, context: ScopedContext): Output[] | undefined {
+  if (node?.indirection?.length !== 1) return undefined;
+  const row = bindExpr(node.arg, context);
+  const definition = typeOf(row)?.definition;
+  if (!definition || (definition.kind !== 'type' && !definition.columnsKnown)) return undefined;
+  const fields = definition.kind === 'type' ? definition.attributes : definition.columns;
+  return fields.map(({ name }) => ({ name, expr: fieldOf(row, name, unplaced(context)) }));
 }
 
 /** The name that Postgres gives an expression's column. */

@@ -1,5 +1,6 @@
 import type { Node, SelectStmt, WithClause } from '@pgsql/types';
-import type { Expr, Output, Query, Select } from '../catalog/expression.js';
+import type { Expr, Output, Query, Recursion, Select } from '../catalog/expression.js';
+import { walk } from '../catalog/walk.js';
 import { all, as, itemsOf, strings } from '../sql/nodes.js';
 import { type Context, unplaced } from './context.js';
 import { bindAll, bindExpr, bindOptional, bindOrdering } from './expression.js';
@@ -27,16 +28,26 @@ export function enterQuery(
   const context = { ...outer, scope: new Scope(outer.scope) };
   const { commonTables } = context.scope;
   const ctes = all('CommonTableExpr', withClause?.ctes).flatMap(({ ctename = '', ctequery, aliascolnames }) => {
-    if (withClause?.recursive) commonTables.set(ctename, { query: undefined, names: [] });
-    const query = ctequery && bindQuery(ctequery, context);
     const given = strings(aliascolnames);
-    commonTables.set(ctename, {
-      query,
-      names: [...given, ...(query?.outputs ?? []).slice(given.length).map(({ name }) => name)],
-    });
+    const namesOf = (query: Query | undefined) => [
+      ...given,
+      ...(query?.outputs ?? []).slice(given.length).map(({ name }) => name),
+    ];
+    const start = withClause?.recursive ? as('SelectStmt', ctequery)?.larg : undefined;
+    const recursion = start && { names: namesOf(bindSelect(start, context)) };
+    if (recursion) commonTables.set(ctename, { query: undefined, names: [], recursion });
+    const bound = ctequery && bindQuery(ctequery, context);
+    const query = bound?.kind === 'set' && recursion && readsItself(bound, recursion) ? { ...bound, recursion } : bound;
+    commonTables.set(ctename, { query, names: namesOf(query) });
     return query ?? [];
   });
   return { context, ctes };
+}
+
+function readsItself(query: Query, recursion: Recursion): boolean {
+  let found = false;
+  walk(query, { source: (source) => void (found ||= source.kind === 'opaque' && source.recursion === recursion) });
+  return found;
 }
 
 function bindSelect(node: SelectStmt, outer: Context): Query {
@@ -59,6 +70,7 @@ function bindSelect(node: SelectStmt, outer: Context): Query {
     return { kind: 'values', rows, outputs, outputsKnown: true, ...ending(outputs) };
   }
 
+  context.scope.windows = all('WindowDef', node.windowClause);
   const items = (node.fromClause ?? []).map((item) => bindFromItem(item, context));
   const { outputs, outputsKnown } = bindOutputs(
     node.targetList,

@@ -1,23 +1,29 @@
-import type { ColumnExpr, Expr, Output, Query, Site, Source } from '../catalog/expression.js';
+import type { WindowDef } from '@pgsql/types';
+import type { ColumnExpr, Expr, Output, Query, Recursion, Site, Source } from '../catalog/expression.js';
 
 export interface CommonTable {
   /** Undefined while a recursive query refers to itself. */
   readonly query: Query | undefined;
   readonly names: readonly string[];
+  readonly recursion?: Recursion | undefined;
 }
 
 const SYSTEM_COLUMNS = new Set(['ctid', 'xmin', 'xmax', 'cmin', 'cmax', 'tableoid']);
 
 export function columnNames(source: Source): readonly string[] {
   if (source.kind === 'relation') return source.relation.columns.map(({ name }) => name);
-  return source.kind === 'opaque' ? [] : source.names;
+  return source.kind === 'opaque' ? (source.recursion?.names ?? []) : source.names;
 }
 
 /** Whether it may have columns that are not listed. */
 export function isOpen(source: Source): boolean {
   if (source.kind === 'relation') return !source.relation.columnsKnown;
   if (source.kind === 'query') return !source.query.outputsKnown;
-  return source.kind === 'opaque' || source.names.length === 0;
+  return columnNames(source).length === 0;
+}
+
+export function isFullyKnown(source: Source): boolean {
+  return source.kind === 'relation' && source.relation.origin === 'project' && source.relation.columnsKnown;
 }
 
 export function columnOf(source: Source, name: string, site: Site): ColumnExpr {
@@ -48,6 +54,8 @@ export class Scope {
   readonly commonTables = new Map<string, CommonTable>();
   /** The columns that JOIN ... USING made one. */
   readonly merged = new Map<string, Expr>();
+  /** The WINDOW clause. */
+  windows: readonly WindowDef[] = [];
   hasAggregate = false;
 
   constructor(readonly parent: Scope | undefined) {}
@@ -78,6 +86,11 @@ export class Scope {
     // A table that is known only in part may hide the outer column.
     const mayHide = (each: Source) => isOpen(each) && (each.kind !== 'relation' || each.relation.origin !== 'system');
     return outer && this.sources.some(mayHide) ? { kind: 'opaque', ...site, args: [outer] } : outer;
+  }
+
+  /** Whether only the project's own tables are in view, so that a name they lack is no column. */
+  isClosed(): boolean {
+    return this.sources.every(isFullyKnown) && (this.parent?.isClosed() ?? true);
   }
 
   /** A bare name that no known column has: it is a column of the one source that may have more. */

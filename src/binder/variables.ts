@@ -1,14 +1,16 @@
 import type { Expr, Site } from '../catalog/expression.js';
 import type { Routine, SqlType } from '../catalog/model.js';
-import type { Program } from '../sql/plpgsql/program.js';
+import { type Program, someStep } from '../sql/plpgsql/program.js';
 import type { Variables } from './context.js';
 import { fieldOf } from './names.js';
+
+const LANGUAGE_VARIABLES = /^(found|new|old|tg_\w+|sqlstate|sqlerrm)$/;
 
 /** The parameters and variables in view at a point of a routine's body or a DO block. */
 export class VariableScope implements Variables {
   readonly yieldToColumns: boolean;
   private readonly visible: number[];
-  private readonly labels: string[];
+  private readonly labels: { readonly name: string; readonly slots: readonly number[] }[];
 
   constructor(
     private readonly routine: Routine | undefined,
@@ -18,15 +20,18 @@ export class VariableScope implements Variables {
     private readonly typeOf: (slot: number) => SqlType | undefined = () => undefined,
   ) {
     this.yieldToColumns = program?.prefersColumns ?? true;
-    this.labels = routine ? [routine.name] : [];
     const parameters = routine?.parameters ?? [];
     this.visible = parameters.flatMap((parameter, slot) =>
       program || routine?.inputs.includes(parameter) ? [slot] : [],
     );
+    this.labels = routine ? [{ name: routine.name, slots: [...this.visible] }] : [];
     if (!program) return;
     // What no block declares is the language's own: FOUND, NEW, TG_TAG, SQLSTATE.
+    const isDeclared = (slot: number) =>
+      someStep(program.body, (step) => step.kind === 'block' && step.declares.includes(slot));
     for (const [slot, variable] of program.variables.entries()) {
-      if (slot >= parameters.length && variable && variable.type === undefined) this.visible.push(slot);
+      if (slot < parameters.length || !variable || variable.type !== undefined) continue;
+      if (LANGUAGE_VARIABLES.test(variable.name) || !isDeclared(slot)) this.visible.push(slot);
     }
   }
 
@@ -34,7 +39,7 @@ export class VariableScope implements Variables {
   within<T>(slots: readonly number[], label: string | undefined, run: () => T): T {
     const [variables, labels] = [this.visible.length, this.labels.length];
     this.visible.push(...slots);
-    if (label !== undefined) this.labels.push(label);
+    if (label !== undefined) this.labels.push({ name: label, slots });
     try {
       return run();
     } finally {
@@ -44,7 +49,8 @@ export class VariableScope implements Variables {
   }
 
   named([first = '', ...rest]: readonly string[], site: Site): Expr | undefined {
-    const labelled = this.labels.includes(first) && rest[0] !== undefined ? this.slotOf(rest[0]) : undefined;
+    const label = rest.length > 0 ? this.labels.findLast(({ name }) => name === first) : undefined;
+    const labelled = label?.slots.find((slot) => this.nameOf(slot) === rest[0]);
     const slot = labelled ?? this.slotOf(first);
     if (slot === undefined) return undefined;
     return rest

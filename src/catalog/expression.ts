@@ -95,9 +95,32 @@ export type Expr =
         | { readonly kind: 'cast'; readonly arg: Expr; readonly type: SqlType; readonly typeLocation: number }
         /** In a routine's result: this way through the body raises an error. */
         | { readonly kind: 'failure' }
-        /** Anything else. Its parts are kept for what they read. */
-        | { readonly kind: 'opaque'; readonly args: readonly Expr[] }
+        /** Anything else. Its parts are kept for what they read, and `form` says what it is where replay can run it. */
+        | { readonly kind: 'opaque'; readonly args: readonly Expr[]; readonly form?: OpaqueForm | undefined }
       ));
+
+export type OpaqueForm = WindowCall | ArraySlice | { readonly kind: 'default' };
+
+/** A call with OVER and the default frame. */
+export interface WindowCall {
+  readonly kind: 'window';
+  readonly name: string;
+  readonly args: readonly Expr[];
+  readonly partitionBy: readonly Expr[];
+  readonly orderBy: readonly Ordering[];
+}
+
+export interface ArraySlice {
+  readonly kind: 'slice';
+  readonly of: Expr;
+  /** One for each dimension. */
+  readonly bounds: readonly { readonly lower: Expr | undefined; readonly upper: Expr | undefined }[];
+}
+
+/** Ties a recursive query to the places where it reads itself. */
+export interface Recursion {
+  readonly names: readonly string[];
+}
 
 export interface RelationSource extends Site {
   readonly kind: 'relation';
@@ -118,6 +141,8 @@ export interface FunctionSource {
   readonly alias: string | undefined;
   readonly names: readonly string[];
   readonly withOrdinality: boolean;
+  /** From a column definition list. */
+  readonly types?: readonly SqlType[] | undefined;
 }
 
 /** A table that does not exist, a recursive reference, or syntax that is not modelled. */
@@ -125,6 +150,7 @@ export interface OpaqueSource {
   readonly kind: 'opaque';
   readonly alias: string | undefined;
   readonly args: readonly Expr[];
+  readonly recursion?: Recursion | undefined;
 }
 
 export type Source = RelationSource | QuerySource | FunctionSource | OpaqueSource;
@@ -182,6 +208,7 @@ export interface SetOperation extends QueryParts, Ordered {
   readonly all: boolean;
   readonly left: Query;
   readonly right: Query;
+  readonly recursion?: Recursion | undefined;
 }
 
 export interface Values extends QueryParts, Ordered {

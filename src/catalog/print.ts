@@ -1,7 +1,7 @@
-import type { CallExpr, Expr, FromItem, Ordering, Query, Select, Source } from './expression.js';
+import type { CallExpr, Expr, FromItem, Ordering, Query, Select, Source, WindowCall } from './expression.js';
 import type { Schema, SqlType } from './model.js';
 import { nameInPath, quoteName } from './quote.js';
-import { printType, TEXT, typeOf } from './types.js';
+import { firstType, isBuiltIn, printType, TEXT, typeOf } from './types.js';
 import { walk } from './walk.js';
 
 export interface PrintOptions {
@@ -20,6 +20,7 @@ export interface PrintOptions {
 class Unprintable extends Error {}
 
 const KEYWORD_CALLS = ['coalesce', 'nullif', 'greatest', 'least'];
+const TEXT_CALLS = /^(current_setting|lower|upper|length|split_part|replace|starts_with|regexp_\w+|(b|l|r)trim)$/;
 const KEYWORD_VALUES = /^(current_(user|role|date|time|timestamp|catalog)|session_user|user|localtime|localtimestamp)$/;
 
 /** SQL that means the same, laid out like pg_get_expr's. Undefined if a part of it is not modelled. */
@@ -85,6 +86,8 @@ class Printer {
       }
       case 'operator': {
         const { left, right, operator } = expr;
+        if (left && [left, right].some((side) => this.isVarchar(side)))
+          return `(${this.asText(left)} ${operator.toUpperCase()} ${this.asText(right)})`;
         const rightType = ['->', '->>', '?'].includes(operator)
           ? TEXT
           : operator.startsWith('#') || operator.startsWith('?')
@@ -98,6 +101,12 @@ class Printer {
         if (right.kind === 'subquery' && right.mode === 'rows') {
           return `(${this.expr(left)} ${operator === '=' && !all ? 'IN' : `${operator} ${all ? 'ALL' : 'ANY'}`} ${this.expr(right)})`;
         }
+        // An IN list stands for no token, and one of a single item is a plain comparison.
+        const [only, ...others] = right.kind === 'array' && right.location < 0 ? right.args : [];
+        if (this.options.typedLiterals && only && others.length === 0)
+          return this.expr({ ...expr, kind: 'operator', right: only });
+        if (this.isVarchar(left) && only)
+          return `(${this.asText(left)} ${operator} ${all ? 'ALL' : 'ANY'} ((${this.expr(right, { name: 'varchar', isArray: true })})::text[]))`;
         return `(${this.expr(left, TEXT)} ${operator} ${all ? 'ALL' : 'ANY'} (${this.expr(right, type && { ...type, isArray: true })}))`;
       }
       case 'case': {
@@ -113,8 +122,24 @@ class Printer {
         return expr.mode === 'exists' ? `(EXISTS (${query}))` : `${expr.mode === 'array' ? 'ARRAY' : ''}(${query})`;
       }
       default:
+        if (expr.kind === 'opaque' && expr.form?.kind === 'window') return this.window(expr.form);
         throw new Unprintable();
     }
+  }
+
+  /** Postgres has no operators for varchar, so it compares as text and prints the casts. */
+  private isVarchar(expr: Expr): boolean {
+    return this.options.typedLiterals === true && isBuiltIn(typeOf(expr), 'varchar');
+  }
+
+  private asText(expr: Expr): string {
+    return this.isVarchar(expr) ? `(${this.expr(expr)})::text` : this.expr(expr, TEXT);
+  }
+
+  private window({ name, args, partitionBy, orderBy }: WindowCall): string {
+    const list = (exprs: readonly Expr[]) => exprs.map((each) => this.expr(each)).join(', ');
+    const over = (partitionBy.length > 0 ? `PARTITION BY ${list(partitionBy)}` : '') + this.ordering(orderBy);
+    return `${quoteName(name)}(${name === 'count' && args.length === 0 ? '*' : list(args)}) OVER (${over.trim()})`;
   }
 
   query(query: Query): string {
@@ -163,13 +188,8 @@ class Printer {
     const written = schema === undefined ? quoteName(name) : `${quoteName(schema)}.${quoteName(name)}`;
     const printed = args.map((arg, index) => {
       const label = argNames[index] === undefined ? '' : `${quoteName(argNames[index])} => `;
-      const type = routine
-        ? label
-          ? undefined
-          : routine.inputs[index]?.type
-        : name === 'current_setting'
-          ? TEXT
-          : undefined;
+      const ownType = isKeyword ? (firstType(args) ?? TEXT) : TEXT_CALLS.test(name) ? TEXT : undefined;
+      const type = !routine ? ownType : label ? undefined : routine.inputs[index]?.type;
       return `${spreadsLast && index === args.length - 1 ? 'VARIADIC ' : ''}${label}${this.expr(arg, type)}`;
     });
     const inside =

@@ -1,4 +1,4 @@
-import type { Parameter, Routine, Schema } from './model.js';
+import type { Parameter, Routine, Schema, SqlType } from './model.js';
 import { nameInPath, quoteName } from './quote.js';
 import { printSql } from './print.js';
 import { printType } from './types.js';
@@ -30,11 +30,17 @@ export function printParameters(routine: Routine, path: readonly Schema[], withD
 }
 
 /** As pg_get_function_result. */
-export function printResult({ parameters, returns, returnsSet }: Routine, path: readonly Schema[]): string {
+export function printResult(routine: Routine, path: readonly Schema[]): string {
+  const { parameters, returnsSet } = routine;
   const columns = parameters.filter(({ mode }) => mode === 'table');
   if (columns.length > 0)
     return `TABLE(${columns.map(({ name = '', type }) => `${quoteName(name)} ${printType(type, path)}`).join(', ')})`;
+  return `${returnsSet ? 'SETOF ' : ''}${printType(resultType(routine), path)}`;
+}
+
+/** The declared result, or what the OUT parameters make it. */
+export function resultType({ form, parameters, returns }: Pick<Routine, 'form' | 'parameters' | 'returns'>): SqlType {
   const [only, ...others] = parameters.filter(({ mode }) => mode === 'out' || mode === 'inout');
-  const type = returns ?? (others.length === 0 ? only?.type : undefined) ?? { name: 'record' };
-  return `${returnsSet ? 'SETOF ' : ''}${printType(type, path)}`;
+  if (form === 'procedure') return { name: only ? 'record' : 'void' };
+  return returns ?? (others.length === 0 ? only?.type : undefined) ?? { name: 'record' };
 }

@@ -51,7 +51,7 @@ export function withNewOwner(acl: Acl, from: Role, to: Role): Acl {
 
 /** What Postgres grants on a new object when no default privileges are set. */
 export function builtInAcl(objectClass: ObjectClass, owner: Role): Acl {
-  const roles = objectClass === 'function' || objectClass === 'type' ? [owner, PUBLIC] : [owner];
+  const roles = objectClass === 'function' || objectClass === 'type' ? [PUBLIC, owner] : [owner];
   return changeAcl(NO_GRANTS, {
     isGrant: true,
     roles,

@@ -23,6 +23,7 @@ const CONDITIONS = {
   undefined_table: '42P01',
   duplicate_schema: '42P06',
   duplicate_table: '42P07',
+  invalid_function_definition: '42P13',
   invalid_table_definition: '42P16',
   raise_exception: 'P0001',
   no_data_found: 'P0002',

@@ -1,6 +1,7 @@
 // Finds the objects that a statement names. Many histories use objects that were made elsewhere, so what is
 // missing is assumed to exist, unless an exception handler is waiting for the error.
-import type { Node, ObjectWithArgs, RangeVar, RoleSpec } from '@pgsql/types';
+import type { Node, ObjectType, ObjectWithArgs, RangeVar, RoleSpec } from '@pgsql/types';
+import type { Environment } from '../binder/context.js';
 import { sameInputs } from '../binder/overloads.js';
 import { bindType } from '../binder/types.js';
 import { PUBLIC } from '../catalog/catalog.js';
@@ -19,10 +20,31 @@ export function shown({ schema, name }: Name): string {
   return schema === undefined ? name : `${schema}.${name}`;
 }
 
-/** Raises Postgres's error for a missing object if a handler would catch it. */
-export function raiseIfCaught(session: Session, condition: Condition, what: string): void {
-  const error = new PostgresError(condition, `${what} does not exist`);
+/** Raises an error only if a handler would catch it. Without one the history shows that Postgres did not raise it. */
+export function refuseIfCaught(session: Session, condition: Condition, message: string): void {
+  if (session.handlers.length === 0) return;
+  const error = new PostgresError(condition, message);
   if (session.isCaught(error)) throw error;
+}
+
+/** The same for a missing object. */
+export function raiseIfCaught(session: Session, condition: Condition, what: string): void {
+  refuseIfCaught(session, condition, `${what} does not exist`);
+}
+
+/** Lets a handler hear of the columns and functions that an expression names in vain. */
+export function missingNames(session: Session): Pick<Environment, 'missingColumn' | 'missingRoutine'> {
+  if (session.handlers.length === 0) return {};
+  return {
+    missingColumn(name) {
+      raiseIfCaught(session, 'undefined_column', `column ${name}`);
+    },
+    missingRoutine(name) {
+      // A bare name may be one of Postgres's own functions.
+      if (name.schema !== undefined && isSurelyMissing(session, name))
+        raiseIfCaught(session, 'undefined_function', `function ${shown(name)}`);
+    },
+  };
 }
 
 export function reportMissing(session: Session, condition: Condition, what: string): void {
@@ -33,8 +55,11 @@ export function reportMissing(session: Session, condition: Condition, what: stri
 
 export function namedRole(session: Session, name: string): Role {
   if (name === 'public') return PUBLIC;
+  const role = session.catalog.roles.get(name);
+  if (role) return role;
+  if (!name.startsWith('pg_')) raiseIfCaught(session, 'undefined_object', `role ${name}`);
   // Roles belong to the server, not to the database, so histories commonly leave them out.
-  return session.catalog.roles.get(name) ?? newRole(session, name, { origin: 'assumed' });
+  return newRole(session, name, { origin: 'assumed' });
 }
 
 export function resolveRole(session: Session, spec: RoleSpec | undefined): Role {
@@ -128,8 +153,14 @@ export function findRoutine(
   return first;
 }
 
-export function resolveRoutine(session: Session, signature: ObjectWithArgs): Routine | undefined {
+export function resolveRoutine(
+  session: Session,
+  signature: ObjectWithArgs,
+  type: ObjectType | undefined,
+): Routine | undefined {
   const routine = findRoutine(session, signature);
+  if (routine && type === (routine.form === 'procedure' ? 'OBJECT_FUNCTION' : 'OBJECT_PROCEDURE'))
+    refuseIfCaught(session, 'wrong_object_type', `${routine.name} is a ${routine.form}`);
   if (!routine) reportMissingRoutine(session, qualifiedName(strings(signature.objname)));
   return routine;
 }
@@ -137,9 +168,20 @@ export function resolveRoutine(session: Session, signature: ObjectWithArgs): Rou
 export function reportMissingRoutine(session: Session, name: Name): void {
   const what = `function ${shown(name)}`;
   raiseIfCaught(session, 'undefined_function', what);
-  const schema = name.schema === undefined ? session.lookup.path[0] : session.catalog.schemas.get(name.schema);
-  const hasExtension = [...session.catalog.extensions.values()].some((each) => each.schema === schema);
   const hasNamesake = session.lookup.routines(name).some(({ origin }) => origin === 'project');
   if (hasNamesake) reportMissing(session, 'undefined_function', `${what} with these arguments`);
-  else if (!hasExtension && !(schema && isForeign(schema))) reportMissing(session, 'undefined_function', what);
+  else if (!mayHoldUnlisted(session, name)) reportMissing(session, 'undefined_function', what);
+}
+
+/** Whether an extension or the platform may have put functions where this name would be found. */
+function mayHoldUnlisted({ catalog, lookup }: Session, name: Name): boolean {
+  const schema = name.schema === undefined ? lookup.path[0] : catalog.schemas.get(name.schema);
+  return (
+    schema !== undefined &&
+    (isForeign(schema) || [...catalog.extensions.values()].some((each) => each.schema === schema))
+  );
+}
+
+function isSurelyMissing(session: Session, name: Name): boolean {
+  return session.lookup.routines(name).length === 0 && !mayHoldUnlisted(session, name);
 }

@@ -30,6 +30,9 @@ export class Session {
   readonly syntaxProblems: SyntaxProblem[] = [];
   /** The rows that migrations have put in tables. */
   readonly contents = new Map<Relation, Contents>();
+  readonly comments = new Map<CatalogObject, string>();
+  /** The temporary tables that were made ON COMMIT DROP. */
+  readonly droppedOnCommit = new Set<Relation>();
   /** The open transaction, then its savepoints, with their places in the journal. */
   savepoints: { readonly name: string | undefined; readonly position: number }[] = [];
   /** The conditions of each exception handler around the running statement. */
@@ -37,7 +40,7 @@ export class Session {
   announcements: Announcement[] = [];
   /** What the running event trigger is about. */
   event: readonly Announcement[] | undefined;
-  /** Above zero while a branch is only tried, to learn what it would change. */
+  /** Above zero while a branch is only tried, or rows are only followed. Nothing is reported then. */
   trials = 0;
   /** What is left of the running top-level statement's budget. */
   steps = 0;

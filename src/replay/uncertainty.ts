@@ -15,7 +15,10 @@ export function tryOut(session: Session, run: () => unknown): Change[] {
   try {
     run();
   } catch (error) {
-    if (!(error instanceof PostgresError)) throw error;
+    if (!(error instanceof PostgresError)) {
+      journal.rollBack(position);
+      throw error;
+    }
   } finally {
     session.trials--;
   }

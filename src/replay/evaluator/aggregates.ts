@@ -13,11 +13,12 @@ const FOLDS: Partial<Record<string, Fold>> = {
   bool_and: (values) => values.every(Boolean),
   every: (values) => values.every(Boolean),
   bool_or: (values) => values.some(Boolean),
-  json_agg: (values) => new Json(values.map(toJson)),
-  jsonb_agg: (values) => new Json(values.map(toJson)),
 };
 
-export function aggregate({ name, args, aggregate: options }: CallExpr, { group }: Tuple): Value {
+export function aggregate(
+  { name, args, aggregate: options }: Pick<CallExpr, 'name' | 'args' | 'aggregate'>,
+  { group }: Pick<Tuple, 'group'>,
+): Value {
   if (!group || !options) return UNKNOWN;
   const passes = group.map((tuple) => (options.filter ? test(options.filter, tuple) : true));
   if (group.some(({ isSure }) => !isSure) || passes.some(isUnknown)) return UNKNOWN;
@@ -27,6 +28,14 @@ export function aggregate({ name, args, aggregate: options }: CallExpr, { group 
   const all = sorted.map((tuple) => (first ? evaluate(first, tuple) : true));
   const distinct = options.distinct ? uniqueBy(options.orderBy.length > 0 ? all : all.sort(compare), keyOf) : all;
   if (name === 'array_agg') return distinct.length > 0 ? distinct : null;
+  if (name.startsWith('json') && sorted.length > 0) {
+    const members = second ? sorted.map((tuple) => evaluate(second, tuple)) : distinct;
+    if (hasUnknown([distinct, members])) return UNKNOWN;
+    const items = members.map(toJson);
+    return new Json(
+      second ? Object.fromEntries(all.map((key, place) => [templateOf(key), items[place] ?? null])) : items,
+    );
+  }
   const values = distinct.filter((value) => value !== null);
   if (name === 'count') return values.some(isUnknown) ? UNKNOWN : values.length;
   if (!sorted[0] || values.length === 0) return null;

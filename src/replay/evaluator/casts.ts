@@ -4,11 +4,14 @@ import { booleanOf } from '../../sql/nodes.js';
 import { PostgresError } from '../errors.js';
 import type { Session } from '../session.js';
 import { isObjectIdType, objectIdOf } from '../system/object-ids.js';
+import { Interval, Moment } from './time.js';
 import {
+  countingFromZero,
   fromTemplate,
   isUnknown,
   Json,
   type JsonData,
+  lowerBound,
   ObjectId,
   Row,
   templateOf,
@@ -26,9 +29,9 @@ export function cast(value: Value, type: SqlType, session: Session): Value {
   if (type.isArray) {
     const items = typeof value === 'string' ? parseArray(value) : value;
     const element = { ...type, isArray: false };
-    return Array.isArray(items)
-      ? items.map((item) => cast(item, Array.isArray(item) ? type : element, session))
-      : UNKNOWN;
+    if (!Array.isArray(items)) return UNKNOWN;
+    const converted = items.map((item) => cast(item, Array.isArray(item) ? type : element, session));
+    return lowerBound(items) === 0 ? countingFromZero(converted, 'array') : converted;
   }
   const { definition, name } = type;
   if (definition?.kind === 'type' && definition.form !== 'composite')
@@ -42,11 +45,16 @@ export function cast(value: Value, type: SqlType, session: Session): Value {
         )
       : UNKNOWN;
   }
+  if (name === 'varchar' && typeof value === 'string') return value.slice(0, type.modifiers?.[0]);
   if (TEXTS.includes(name)) return fromTemplate(templateOf(value));
   if (name === 'name') return fromTemplate(clipName(templateOf(value)));
   if (name === 'bool') return truthOf(value);
   if (INTEGERS.includes(name) || FRACTIONS.includes(name)) return toNumber(value, INTEGERS.includes(name));
   if (name === 'json' || name === 'jsonb') return typeof value === 'string' ? parseJson(value) : value;
+  if (name === 'date' || name === 'timestamp' || name === 'timestamptz')
+    return value instanceof Moment ? new Moment(value.time, name) : (Moment.parse(templateOf(value), name) ?? UNKNOWN);
+  if (name === 'interval') return Interval.parse(templateOf(value)) ?? UNKNOWN;
+  if (name === 'oidvector' || name === 'int2vector') return typeof value === 'string' ? parseVector(value) : value;
   if (isObjectIdType(name)) return objectIdOf(value, name, session);
   return name === 'record' || name.startsWith('any') ? value : UNKNOWN;
 }
@@ -64,12 +72,17 @@ function toNumber(value: Value, isWhole: boolean): Value {
   return isWhole ? Math.round(number) : number;
 }
 
-function parseJson(text: string): Json {
+export function parseJson(text: string): Json {
   try {
     return new Json(JSON.parse(text) as JsonData);
   } catch {
     throw new PostgresError('invalid_text_representation', 'a text is not JSON');
   }
+}
+
+/** Only the empty one is known, since replay numbers types in its own way. */
+function parseVector(text: string): Value {
+  return text.trim() === '' ? [] : UNKNOWN;
 }
 
 /** Reads `{a,"b c",{d}}`. */
@@ -92,12 +105,14 @@ export function parseArray(text: string): Value {
 /** A quoted literal takes the type of what it meets. */
 export function coerce(value: Value, like: Value, session: Session): Value {
   if (Array.isArray(like)) {
-    const items = typeof value === 'string' ? parseArray(value) : value;
+    const items = typeof value !== 'string' ? value : value.includes('{') ? parseArray(value) : parseVector(value);
     return Array.isArray(items) ? items.map((item) => coerce(item, like[0] ?? null, session)) : items;
   }
   if (typeof value !== 'string') return value;
   if (typeof like === 'number') return Number.isNaN(Number(value)) ? UNKNOWN : Number(value);
   if (typeof like === 'boolean') return truthOf(value);
   if (like instanceof ObjectId) return objectIdOf(value, like.type, session);
+  if (like instanceof Moment) return Moment.parse(value, like.type) ?? UNKNOWN;
+  if (like instanceof Interval) return Interval.parse(value) ?? UNKNOWN;
   return like instanceof Json ? parseJson(value) : value;
 }

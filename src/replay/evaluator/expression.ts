@@ -1,14 +1,19 @@
 import { columnNames } from '../../binder/scope.js';
-import type { CallExpr, CaseExpr, Expr, QuantifiedExpr, SubqueryExpr } from '../../catalog/expression.js';
+import type { CallExpr, CaseExpr, Expr, OperatorExpr, QuantifiedExpr, SubqueryExpr } from '../../catalog/expression.js';
+import { firstType, isBuiltIn, typeOf } from '../../catalog/types.js';
+import { someExpr } from '../../catalog/walk.js';
 import { callRoutine } from '../procedural/calls.js';
+import { routineMayChangeCatalog } from '../procedural/effects.js';
 import { aggregate } from './aggregates.js';
 import { cast, truthOf } from './casts.js';
 import { asArray, flatten } from './functions/arrays.js';
+import { INTERVAL_PARAMETERS } from './functions/dates.js';
 import { SCALAR_FUNCTIONS, SET_FUNCTIONS } from './functions/index.js';
 import { applyOperator } from './operators.js';
 import { runQuery } from './query.js';
+import { slice, subscript } from './subscripts.js';
 import { rowOf, spend, type Tuple } from './tuple.js';
-import { combine, isUnknown, not, Row, type Truth, UNKNOWN, type Value } from './value.js';
+import { COLUMN_DEFAULT, combine, isUnknown, not, Row, type Truth, UNKNOWN, type Value } from './value.js';
 
 /** Each this many characters of a computed text cost a step, so that doubling one in a loop ends. */
 const CHARACTERS_PER_STEP = 50;
@@ -41,11 +46,8 @@ export function evaluate(expr: Expr, tuple: Tuple): Value {
       const row = evaluate(expr.of, tuple);
       return row instanceof Row ? row.get(expr.name) : row === null ? null : UNKNOWN;
     }
-    case 'subscript': {
-      const [array, index] = [evaluate(expr.of, tuple), evaluate(expr.index, tuple)];
-      if (array === null || index === null) return null;
-      return Array.isArray(array) && typeof index === 'number' ? (array[index - 1] ?? null) : UNKNOWN;
-    }
+    case 'subscript':
+      return subscript(expr, tuple);
     case 'and':
     case 'or':
       return combine(expr.kind === 'or', expr.args, (arg) => test(arg, tuple));
@@ -63,10 +65,7 @@ export function evaluate(expr: Expr, tuple: Tuple): Value {
     case 'cast':
       return cast(evaluate(expr.arg, tuple), expr.type, session);
     case 'operator':
-      return charged(
-        applyOperator(expr.operator, expr.left ? evaluate(expr.left, tuple) : 0, evaluate(expr.right, tuple), session),
-        tuple,
-      );
+      return charged(operate(expr, tuple), tuple);
     case 'quantified':
       return quantify(expr, tuple);
     case 'case':
@@ -76,8 +75,10 @@ export function evaluate(expr: Expr, tuple: Tuple): Value {
     case 'subquery':
       return subquery(expr, tuple);
     case 'opaque':
+      if (expr.form?.kind === 'slice') return slice(expr.form, tuple);
+      if (expr.form?.kind === 'window' && tuple.expanded?.has(expr)) return tuple.expanded.get(expr) ?? null;
       for (const arg of expr.args) evaluate(arg, tuple);
-      return UNKNOWN;
+      return expr.form?.kind === 'default' ? COLUMN_DEFAULT : UNKNOWN;
     default:
       return UNKNOWN;
   }
@@ -89,6 +90,24 @@ export function test(expr: Expr, tuple: Tuple): Truth {
 
 export function returnsSet(expr: Expr): expr is CallExpr {
   return expr.kind === 'call' && (expr.routines[0]?.returnsSet ?? SET_FUNCTIONS.has(expr.name));
+}
+
+/** For expressions that the real database may evaluate: what their calls would change becomes uncertain. */
+export function tryEffects(exprs: readonly Expr[], tuple: Tuple): void {
+  const hasEffects = (expr: Expr) =>
+    expr.kind === 'call' && expr.routines.some((routine) => routineMayChangeCatalog(routine, tuple.session));
+  for (const expr of exprs) if (someExpr(expr, hasEffects)) evaluate(expr, { ...tuple, isSure: false });
+}
+
+/** Values do not carry their types, so what turns on a type is settled here. */
+function operate({ operator, left, right }: OperatorExpr, tuple: Tuple): Value {
+  const [a, b] = [left ? evaluate(left, tuple) : 0, evaluate(right, tuple)];
+  if (left && operator === '||' && (a === null) !== (b === null) && typeOf(a === null ? left : right)?.isArray)
+    return applyOperator(operator, a ?? [], b ?? [], tuple.session);
+  const isFraction = (side: Expr | undefined) => side && isBuiltIn(typeOf(side), 'numeric', 'float4', 'float8');
+  if (operator === '/' && typeof a === 'number' && typeof b === 'number' && b !== 0 && [left, right].some(isFraction))
+    return a / b;
+  return applyOperator(operator, a, b, tuple.session);
 }
 
 function charged(value: Value, { session }: Tuple): Value {
@@ -118,9 +137,12 @@ function quantify({ operator, all, left, right }: QuantifiedExpr, tuple: Tuple):
 }
 
 function choose({ branches, otherwise }: CaseExpr, tuple: Tuple): Value {
-  for (const { when, then } of branches) {
+  for (const [place, { when, then }] of branches.entries()) {
     const truth = test(when, tuple);
-    if (truth) return truth === true ? evaluate(then, tuple) : UNKNOWN;
+    if (truth === true) return evaluate(then, tuple);
+    if (!truth) continue;
+    tryEffects([...branches.slice(place).map((branch) => branch.then), ...(otherwise ? [otherwise] : [])], tuple);
+    return UNKNOWN;
   }
   return otherwise ? evaluate(otherwise, tuple) : null;
 }
@@ -132,6 +154,8 @@ function call(expr: CallExpr, tuple: Tuple): Value {
   if (expr.name === 'coalesce' && expr.routines.length === 0) {
     return expr.args.reduce<Value>((found, arg) => found ?? evaluate(arg, tuple), null);
   }
+  const enumType = expr.name === 'enum_range' && expr.args.length === 1 ? firstType(expr.args)?.definition : undefined;
+  if (enumType?.kind === 'type') return [...enumType.labels];
   const { guesses } = tuple.session;
   const args = expr.args.map((arg) => evaluate(arg, tuple));
   const builtIn =
@@ -139,6 +163,14 @@ function call(expr: CallExpr, tuple: Tuple): Value {
       ? (SCALAR_FUNCTIONS.get(expr.name) ?? SET_FUNCTIONS.get(expr.name))
       : undefined;
   if (expr.routines.length > 0 || !builtIn) return callRoutine(expr, args, tuple.session.guesses > guesses, tuple);
+  if (expr.argNames.some((name) => name !== undefined)) {
+    const isKnown =
+      expr.name === 'make_interval' && expr.argNames.every((name) => INTERVAL_PARAMETERS.includes(name ?? ''));
+    const inOrder = INTERVAL_PARAMETERS.map((name) =>
+      expr.argNames.includes(name) ? (args[expr.argNames.indexOf(name)] ?? null) : 0,
+    );
+    return isKnown ? builtIn(inOrder, tuple.session) : UNKNOWN;
+  }
   return builtIn(
     expr.spreadsLast ? [...args.slice(0, -1), ...(asArray(args.at(-1)) ?? [UNKNOWN])] : args,
     tuple.session,

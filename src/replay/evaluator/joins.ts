@@ -2,13 +2,15 @@ import type { ColumnExpr, Expr, FromItem, Source } from '../../catalog/expressio
 import { conjunctsOf, sourcesUsedBy } from '../../catalog/walk.js';
 import { evaluate, test } from './expression.js';
 import { scan } from './sources.js';
-import { spend, type Tuple, withRow } from './tuple.js';
-import { UNKNOWN_ROW } from './value.js';
+import { rowOf, spend, type Tuple, withRow } from './tuple.js';
+import { type Fields, UNKNOWN_ROW } from './value.js';
 
 /** One source joined to the rows so far, or the optional side of an outer join. Then the conditions that it completes. */
 type Step = { readonly conditions: readonly Expr[] } & (
   | { readonly source: Source; readonly key: { readonly column: ColumnExpr; readonly value: Expr } | undefined }
   | { readonly optional: Plan; readonly sources: readonly Source[] }
+  /** A full join is a left join, and the rows of a right join in which the left side is missing. */
+  | { readonly leftJoin: Plan; readonly rightJoin: Plan; readonly sources: readonly Source[] }
 );
 
 interface Plan {
@@ -69,8 +71,11 @@ function planOf(from: readonly FromItem[], given: readonly Expr[]): Plan {
       unbound.delete(item);
       return [{ source: item, key, conditions: takeReady() }];
     }
-    if (item.type === 'full')
-      return stepsOfAll([item.left, item.right, { kind: 'opaque', alias: undefined, args: [] }]);
+    if (item.type === 'full') {
+      for (const source of sourcesOf(item)) unbound.delete(source);
+      const [leftJoin, rightJoin] = [planOf([{ ...item, type: 'left' }], []), planOf([{ ...item, type: 'right' }], [])];
+      return [{ leftJoin, rightJoin, sources: sourcesOf(item.left), conditions: takeReady() }];
+    }
     const [kept, optional] = item.type === 'left' ? [item.left, item.right] : [item.right, item.left];
     const [before, sources] = [stepsOfAll([kept]), sourcesOf(optional)];
     for (const source of sources) unbound.delete(source);
@@ -125,6 +130,13 @@ function extend(step: Step, tuple: Tuple): Tuple[] {
       ...rows.map((row) => withRow(tuple, source, row)),
       ...possible.map((row) => withRow(tuple, source, row, false)),
     ];
+  }
+  if ('leftJoin' in step) {
+    const mayLack = (row: Fields | null | undefined) => row === null || row === UNKNOWN_ROW;
+    const unmatched = run(step.rightJoin, tuple).filter((each) =>
+      step.sources.every((source) => mayLack(rowOf(each, source))),
+    );
+    return [...run(step.leftJoin, tuple), ...unmatched];
   }
   const matches = run(step.optional, { ...tuple, isSure: true });
   if (matches.some(({ isSure }) => isSure))

@@ -1,8 +1,11 @@
 import { PostgresError } from '../errors.js';
 import type { Session } from '../session.js';
 import { coerce, parseArray } from './casts.js';
+import { asArray } from './functions/arrays.js';
+import { timeOperator } from './functions/dates.js';
 import { jsonOperator } from './functions/json.js';
 import { matchesLike, withRegex } from './patterns.js';
+import { Interval, Moment } from './time.js';
 import {
   combine,
   compare,
@@ -11,6 +14,7 @@ import {
   isUnknown,
   Json,
   keyOf,
+  lowerBound,
   not,
   Row,
   templateOf,
@@ -47,7 +51,8 @@ export function applyOperator(operator: string, left: Value, right: Value, sessi
   }
   if (operator === '||' && (Array.isArray(left) || Array.isArray(right))) return joinArrays(left, right);
   if (left === null || right === null) return null;
-  if (operator === '||' && !(left instanceof Json)) return fromTemplate(templateOf(left) + templateOf(right));
+  if (operator === '||' && !(left instanceof Json && !isUnknown(right)))
+    return fromTemplate(templateOf(left) + templateOf(right));
   if (left instanceof Row && right instanceof Row && (operator === '=' || operator === '<>')) {
     const same = combine(
       false,
@@ -59,10 +64,13 @@ export function applyOperator(operator: string, left: Value, right: Value, sessi
   if (hasUnknown(left) || hasUnknown(right)) return UNKNOWN;
   const order = ORDERS[operator];
   if (left instanceof Json && !order) return jsonOperator(operator, left, right);
+  if (!order && [left, right].some((each) => each instanceof Moment || each instanceof Interval))
+    return timeOperator(operator, left, right) ?? UNKNOWN;
+  if (operator === '^@') return templateOf(left).startsWith(templateOf(right));
   if (operator.includes('~')) return match(operator, templateOf(left), templateOf(right));
   const [a, b] = [coerce(left, right, session), coerce(right, left, session)];
   if (hasUnknown(a) || hasUnknown(b)) return UNKNOWN;
-  if (order) return order(compare(a, b));
+  if (order) return order(compare(a, b) || boundOrder(left, right));
   if (Array.isArray(a) && Array.isArray(b)) return compareSets(operator, a.map(keyOf), b.map(keyOf));
   if (typeof a !== 'number' || typeof b !== 'number') return UNKNOWN;
   if (b === 0 && (operator === '/' || operator === '%'))
@@ -73,7 +81,15 @@ export function applyOperator(operator: string, left: Value, right: Value, sessi
 function joinArrays(left: Value, right: Value): Value {
   const items = (value: Value): Value =>
     value === null ? [] : typeof value === 'string' && value.startsWith('{') ? parseArray(value) : value;
-  return [items(left), items(right)].flat();
+  const sides = [items(left), items(right)];
+  // Beside an array of two dimensions, one of a single dimension is one more row.
+  const hasRows = (side: Value) => Array.isArray(side) && Array.isArray(side[0]);
+  return sides.flatMap((side) => (sides.some(hasRows) && !hasRows(side) && asArray(side)?.length ? [side] : side));
+}
+
+/** Arrays with the same items still differ if they count from different places. */
+function boundOrder(left: Value, right: Value): number {
+  return Array.isArray(left) && Array.isArray(right) && left.length > 0 ? lowerBound(left) - lowerBound(right) : 0;
 }
 
 /** `~~` is LIKE and `~` a regular expression; `!` negates and `*` ignores case. */

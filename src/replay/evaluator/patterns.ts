@@ -67,6 +67,9 @@ function toRegExp(pattern: string, givenFlags: string): RegExp | undefined {
   const flags = givenFlags + options;
   const source = pattern
     .slice(embedded.length)
+    .replaceAll('[[:<:]]', '\\m')
+    .replaceAll('[[:>:]]', '\\M')
+    .replace(/(?<!\\)(\[\^?)\]/g, '$1\\]')
     .replace(
       /\[:(\w+):\]|\\(.)/gs,
       (token, name?: string, escaped?: string) => CLASSES[name ?? ''] ?? ESCAPES[escaped ?? ''] ?? token,

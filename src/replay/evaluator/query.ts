@@ -1,12 +1,14 @@
 import type { Expr, Query, Select, SetOperation } from '../../catalog/expression.js';
 import { operandsOf } from '../../catalog/walk.js';
 import { sortBy, uniqueBy } from './aggregates.js';
-import { evaluate, returnsSet } from './expression.js';
+import { evaluate, returnsSet, tryEffects } from './expression.js';
 import { asArray } from './functions/arrays.js';
 import { filtered, joinAll } from './joins.js';
-import { runWrite } from './stored-rows.js';
+import { combineQueries } from './set-operations.js';
 import type { Tuple } from './tuple.js';
-import { hasUnknown, keyOf, Row, type Rows, UNKNOWN, type Value } from './value.js';
+import { keyOf, Row, type Rows, UNKNOWN, type Value } from './value.js';
+import { withWindows } from './windows.js';
+import { runWrite } from './writes.js';
 
 interface Result {
   readonly row: Row;
@@ -36,8 +38,14 @@ export function runQuery(query: Query, outer: Tuple): Rows {
   );
   const sure = sorted.filter((result) => result.tuple.isSure);
   const keys = query.kind === 'select' ? query.distinctOn : undefined;
-  const distinctKey = (result: Result) =>
-    keyOf(keys?.map((key) => (returnsSet(key) ? result.row : evaluate(key, result.tuple))) ?? []);
+  // An output is not evaluated again, for it may have effects.
+  const distinctKey = ({ row, tuple }: Result) =>
+    keyOf(
+      (keys ?? []).map((key) => {
+        const place = query.outputs.findIndex(({ expr }) => expr === key);
+        return place < 0 ? evaluate(key, tuple) : row.get('', place);
+      }),
+    );
   const rows = (keys ? uniqueBy(sure, distinctKey) : sure).map(({ row }) => row);
   const possible = sorted.filter((result) => !result.tuple.isSure).map(({ row }) => row);
   const [offset = 0, limit = Infinity] = [query.offset, query.limit].map(
@@ -48,16 +56,20 @@ export function runQuery(query: Query, outer: Tuple): Rows {
 }
 
 function select(query: Select, names: readonly string[], outer: Tuple): Result[] {
+  const { guesses } = outer.session;
   const joined = joinAll(query.from, query.where, outer);
+  const exprs = query.outputs.map(({ expr }) => expr);
+  // A table that is empty here holds data elsewhere.
+  if (joined.length === 0 && outer.session.guesses > guesses) tryEffects(exprs, outer);
   const groups = query.isGrouped ? groupsOf(joined, query.groupBy, outer) : joined;
-  const sets = query.outputs.flatMap(({ expr }) => setCallsIn(expr));
-  return groups
-    .flatMap((tuple) => filtered(tuple, query.having ? [query.having] : []) ?? [])
+  const sets = exprs.flatMap(setCallsIn);
+  const kept = groups.flatMap((tuple) => filtered(tuple, query.having ? [query.having] : []) ?? []);
+  return withWindows(exprs, kept)
     .flatMap((tuple) => expand(sets, tuple))
     .map((tuple) => ({
       row: new Row(
         names,
-        query.outputs.map(({ expr }) => evaluate(expr, tuple)),
+        exprs.map((expr) => evaluate(expr, tuple)),
       ),
       tuple,
     }));
@@ -89,27 +101,16 @@ function expand(calls: readonly Expr[], tuple: Tuple): Tuple[] {
       call,
       sets[place] ? (sets[place][index] ?? null) : UNKNOWN,
     ]);
-    return { ...tuple, isSure: tuple.isSure && !sets.includes(undefined), expanded: new Map(items) };
+    return {
+      ...tuple,
+      isSure: tuple.isSure && !sets.includes(undefined),
+      expanded: new Map([...(tuple.expanded ?? []), ...items]),
+    };
   });
 }
 
-function setOperation({ operator, all, ...sides }: SetOperation, names: readonly string[], tuple: Tuple): Result[] {
-  const [left, right] = [runQuery(sides.left, tuple), runQuery(sides.right, tuple)];
-  const results = (rows: readonly Row[], isSure: boolean) =>
-    (all ? rows : uniqueBy(rows, keyOf)).map((row) => ({
-      row: new Row(names, row.values),
-      tuple: { ...tuple, isSure },
-    }));
-  if (operator === 'union')
-    return [...results([...left.rows, ...right.rows], true), ...results([...left.possible, ...right.possible], false)];
-  if (right.possible.length > 0 || hasUnknown([...left.rows, ...right.rows]))
-    return results([...left.rows, ...left.possible], false);
-  const keys = new Set(right.rows.map(keyOf));
-  return [
-    ...results(
-      left.rows.filter((row) => keys.has(keyOf(row)) === (operator === 'intersect')),
-      true,
-    ),
-    ...results(left.possible, false),
-  ];
+function setOperation(query: SetOperation, names: readonly string[], tuple: Tuple): Result[] {
+  const { rows, possible } = combineQueries(query, tuple);
+  const result = (isSure: boolean) => (row: Row) => ({ row: new Row(names, row.values), tuple: { ...tuple, isSure } });
+  return [...rows.map(result(true)), ...possible.map(result(false))];
 }

@@ -1,12 +1,15 @@
 import type { FunctionSource, Source } from '../../catalog/expression.js';
-import type { Relation } from '../../catalog/model.js';
+import type { Relation, SqlType } from '../../catalog/model.js';
 import { type Key, systemRows } from '../system/rows.js';
+import { cast } from './casts.js';
 import { evaluate, returnsSet } from './expression.js';
 import { asArray } from './functions/arrays.js';
+import { unwrap } from './functions/json.js';
 import { runQuery } from './query.js';
+import { lastRound } from './set-operations.js';
 import { storedRows } from './stored-rows.js';
 import type { Tuple } from './tuple.js';
-import { type Fields, isUnknown, Row, type Rows, UNKNOWN_ROWS } from './value.js';
+import { entriesOf, type Fields, isUnknown, Json, Row, type Rows, UNKNOWN_ROWS, type Value } from './value.js';
 
 export interface Scan {
   readonly rows: readonly Fields[];
@@ -17,7 +20,8 @@ export interface Scan {
 export function scan(source: Source, tuple: Tuple, key: Key | undefined): Scan {
   if (source.kind === 'function') return functionRows(source, tuple);
   if (source.kind === 'query') return source.query.kind === 'write' ? UNKNOWN_ROWS : runQuery(source.query, tuple);
-  return source.kind === 'relation' ? relationRows(source.relation, tuple, key) : UNKNOWN_ROWS;
+  if (source.kind === 'relation') return relationRows(source.relation, tuple, key);
+  return source.recursion ? lastRound(source.recursion, tuple) : UNKNOWN_ROWS;
 }
 
 function relationRows(relation: Relation, tuple: Tuple, key: Key | undefined): Scan {
@@ -33,16 +37,28 @@ function relationRows(relation: Relation, tuple: Tuple, key: Key | undefined): S
   return { rows: rows.map(named), possible: possible.map(named) };
 }
 
-function functionRows({ call, names, withOrdinality }: FunctionSource, tuple: Tuple): Rows {
+function functionRows({ call, names, withOrdinality, types = [] }: FunctionSource, tuple: Tuple): Rows {
   const result = evaluate(call, tuple);
   const items = returnsSet(call) ? asArray(result ?? []) : [result];
   if (!items || isUnknown(result)) return UNKNOWN_ROWS;
   const rows = items.map((item, index) => {
-    const values = item instanceof Row ? item.values : [item];
+    const values =
+      item instanceof Row
+        ? item.values
+        : item instanceof Json && types.length > 0
+          ? types.map((type, place) => fieldOf(item, names[place], type, tuple))
+          : [item];
     return new Row(
       names.length > 0 || !(item instanceof Row) ? names : item.names,
       withOrdinality ? [...values, index + 1] : values,
     );
   });
   return { rows, possible: [] };
+}
+
+/** As json_to_record fills a column. */
+function fieldOf({ data }: Json, name: string | undefined, type: SqlType, { session }: Tuple): Value {
+  const [, member = null] = entriesOf(data).find(([key]) => key === name) ?? [];
+  if (member !== null && !type.isArray && type.name.startsWith('json')) return new Json(member);
+  return cast(Array.isArray(member) && type.isArray ? member.map(unwrap) : unwrap(member), type, session);
 }

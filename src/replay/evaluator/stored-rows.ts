@@ -1,28 +1,13 @@
 // The rows that migrations write. Loops are driven by temporary and lookup tables, and buckets are rows too.
-import type { Expr, Insertion, Write } from '../../catalog/expression.js';
 import { TEMPORARY_SCHEMA } from '../../catalog/lookup.js';
 import type { Column, Relation } from '../../catalog/model.js';
+import { withoutCasts } from '../../catalog/walk.js';
 import type { Span } from '../../source/source-file.js';
 import { PostgresError } from '../errors.js';
 import type { Session } from '../session.js';
 import { cast } from './casts.js';
-import { evaluate } from './expression.js';
-import { filtered, joinAll } from './joins.js';
-import { runQuery } from './query.js';
 import type { Scan } from './sources.js';
-import { rowOf, type Tuple, withRow } from './tuple.js';
-import {
-  type Fields,
-  hasUnknown,
-  keyOf,
-  NO_ROWS,
-  type Row,
-  type Rows,
-  UNKNOWN,
-  UNKNOWN_ROW,
-  UNKNOWN_ROWS,
-  type Value,
-} from './value.js';
+import { COLUMN_DEFAULT, type Fields, type Row, UNKNOWN, UNKNOWN_ROW, type Value } from './value.js';
 
 /** Beyond this a table holds data, not settings, and its rows are given up as unknown. */
 const MOST_ROWS = 2000;
@@ -32,15 +17,16 @@ export class StoredRow implements Fields {
     private readonly relation: Relation,
     readonly values: ReadonlyMap<Column, Value>,
     readonly at: Span | undefined,
+    private readonly session: Session,
   ) {}
 
   get(name: string): Value {
     const column = this.relation.columns.find((each) => each.name === name);
     const value = column && this.values.get(column);
     if (value !== undefined) return value;
-    const fallback = column?.default?.expr;
-    return fallback?.kind === 'constant'
-      ? fallback.value
+    const fallback = column?.default && withoutCasts(column.default.expr);
+    return column && fallback?.kind === 'constant'
+      ? fitted(fallback.value, column, this.session)
       : !column || fallback || column.notNull || column.isGenerated
         ? UNKNOWN
         : null;
@@ -52,6 +38,8 @@ export interface Contents {
   /** False once a write could not be followed. */
   readonly isComplete: boolean;
   readonly isGuess: boolean;
+  /** The last number that a serial or identity column was given. */
+  readonly lastSerial?: number;
 }
 
 export function isBucketTable({ schema, name }: Relation): boolean {
@@ -84,21 +72,6 @@ export function store(relation: Relation, session: Session, patch: Partial<Conte
   );
 }
 
-export function runWrite(write: Write, tuple: Tuple): Rows {
-  const { target } = write;
-  if (target.kind !== 'relation' || target.relation.kind !== 'table') return UNKNOWN_ROWS;
-  const { session } = tuple;
-  const { relation } = target;
-  const { guesses } = session;
-  const patch = write.insert
-    ? insert(write, write.insert, relation, tuple)
-    : write.command === 'merge'
-      ? { isComplete: false }
-      : change(write, relation, tuple);
-  store(relation, session, { ...patch, isGuess: contentsOf(relation, session).isGuess || session.guesses > guesses });
-  return UNKNOWN_ROWS;
-}
-
 /** The rows of a query, as rows of a table. */
 export function toStored(
   relation: Relation,
@@ -108,83 +81,19 @@ export function toStored(
 ): StoredRow[] {
   return rows.map((row) => {
     const values = row.values.flatMap((value, place) =>
-      columns[place] ? [[columns[place], fitted(value, columns[place], session)] as const] : [],
+      columns[place] && value !== COLUMN_DEFAULT
+        ? [[columns[place], fitted(value, columns[place], session)] as const]
+        : [],
     );
-    return new StoredRow(relation, new Map(values), session.at);
+    return new StoredRow(relation, new Map(values), session.at, session);
   });
 }
 
-function fitted(value: Value, { type }: Column, session: Session): Value {
+export function fitted(value: Value, { type }: Column, session: Session): Value {
   try {
     return type ? cast(value, type, session) : value;
   } catch (error) {
     if (error instanceof PostgresError) return UNKNOWN;
     throw error;
   }
-}
-
-function insert(
-  write: Write,
-  { columns: names, rows: query, excluded }: Insertion,
-  relation: Relation,
-  tuple: Tuple,
-): Partial<Contents> {
-  const { session } = tuple;
-  const before = contentsOf(relation, session);
-  const given = query ? runQuery(query, tuple) : NO_ROWS;
-  const columns = names?.map((name) => relation.columns.find((column) => column.name === name)) ?? relation.columns;
-  const rows = [...before.rows];
-  const places = new Map(rows.map((row, place) => [uniqueKey(relation, row), place]));
-  for (const row of toStored(relation, columns, given.rows, session)) {
-    const key = uniqueKey(relation, row);
-    const place = (key === undefined ? undefined : places.get(key)) ?? rows.length;
-    const existing = rows[place];
-    places.set(key, place);
-    if (!existing) rows.push(row);
-    else if (excluded) {
-      const both = filtered(
-        withRow(withRow(tuple, write.target, existing), excluded, row),
-        write.where ? [write.where] : [],
-      );
-      if (both && write.assignments.length > 0) rows[place] = assigned(write, relation, existing, both);
-    } else {
-      const error = new PostgresError('unique_violation', `${relation.name} already has this row`);
-      if (session.isCaught(error)) throw error;
-    }
-  }
-  return { rows, isComplete: before.isComplete && given.possible.length === 0 };
-}
-
-/** A row's values under the first unique index for which they are all known. */
-function uniqueKey(relation: Relation, row: StoredRow): string | undefined {
-  const valueOf = (expr: Expr) => (expr.kind === 'column' && expr.column ? row.get(expr.column.name) : UNKNOWN);
-  const keys = relation.indexes
-    .filter(({ unique }) => unique)
-    .map(({ id, keys }) => [id, ...keys.map(({ expr }) => valueOf(expr))]);
-  const known = keys.find((values) => !hasUnknown(values) && !values.includes(null));
-  return known && keyOf(known);
-}
-
-function change(write: Write, relation: Relation, tuple: Tuple): Partial<Contents> {
-  const before = contentsOf(relation, tuple.session);
-
-  const matches = joinAll([write.target, ...write.from], write.where, tuple);
-  const byRow = new Map(matches.map((match) => [rowOf(match, write.target), match]));
-  const rows = before.rows.flatMap((row) => {
-    const match = byRow.get(row);
-    return !match ? [row] : write.command === 'delete' ? [] : [assigned(write, relation, row, match)];
-  });
-  return {
-    rows,
-    isComplete: before.isComplete && (write.command === 'update' || matches.every(({ isSure }) => isSure)),
-  };
-}
-
-function assigned({ assignments }: Write, relation: Relation, row: StoredRow, tuple: Tuple): StoredRow {
-  const values = new Map(row.values);
-  for (const { name, expr } of assignments) {
-    const column = relation.columns.find((each) => each.name === name);
-    if (column) values.set(column, tuple.isSure ? fitted(evaluate(expr, tuple), column, tuple.session) : UNKNOWN);
-  }
-  return new StoredRow(relation, values, tuple.session.at);
 }

@@ -1,3 +1,5 @@
+import { DAY, Interval, Moment } from './time.js';
+
 /** Stands in a text for a part that is not known. It is a valid name, so that the rest can still be parsed. */
 export const HOLE = 'safegres_unknown_part';
 
@@ -7,6 +9,8 @@ export class Unknown {
 }
 
 export const UNKNOWN = new Unknown();
+/** DEFAULT, in a write. */
+export const COLUMN_DEFAULT = new Unknown();
 
 /** An oid that prints as a name, such as a regclass. */
 export class ObjectId {
@@ -48,7 +52,7 @@ export class Row implements Fields {
   }
 }
 
-export type Value = null | boolean | number | string | Value[] | Row | Json | ObjectId | Unknown;
+export type Value = null | boolean | number | string | Value[] | Row | Json | ObjectId | Moment | Interval | Unknown;
 export type Truth = boolean | null | Unknown;
 
 export interface Rows {
@@ -60,6 +64,18 @@ export interface Rows {
 export const NO_ROWS: Rows = { rows: [], possible: [] };
 export const UNKNOWN_ROW = new Row([], []);
 export const UNKNOWN_ROWS: Rows = { rows: [], possible: [UNKNOWN_ROW] };
+
+/** The catalogs' int2vector and oidvector count from zero, and so do the arrays that are cast from them. */
+const zeroBased = new WeakMap<readonly Value[], 'vector' | 'array'>();
+
+export function countingFromZero(items: Value[], form: 'vector' | 'array'): Value[] {
+  zeroBased.set(items, form);
+  return items;
+}
+
+export function lowerBound(items: readonly Value[]): number {
+  return zeroBased.has(items) ? 0 : 1;
+}
 
 export function isUnknown(value: Value | undefined): value is Unknown {
   return value instanceof Unknown;
@@ -77,12 +93,19 @@ export function templateOf(value: Value): string {
   if (value instanceof Unknown) return value.template;
   if (value instanceof ObjectId) return value.print();
   if (value instanceof Json) return printJson(value.data);
-  const item = (each: Value, special: RegExp) => {
-    const text = typeof each === 'boolean' ? (each ? 't' : 'f') : templateOf(each);
-    return special.test(text) && !Array.isArray(each) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
-  };
-  if (value instanceof Row) return `(${value.values.map((each) => item(each, /[\s,()"\\]/)).join(',')})`;
-  return `{${value.map((each) => (each === null ? 'NULL' : item(each, /^$|[\s,{}"\\]/))).join(',')}}`;
+  if (value instanceof Moment || value instanceof Interval) return value.toString();
+  if (value instanceof Row) {
+    const field = (text: string) => (/^$|[\s,()"\\]/.test(text) ? `"${text.replace(/["\\]/g, '$&$&')}"` : text);
+    return `(${value.values.map((each) => (each === null ? '' : field(outputOf(each)))).join(',')})`;
+  }
+  if (zeroBased.get(value) === 'vector') return value.map(templateOf).join(' ');
+  const item = (text: string) => (/^(null)?$|[\s,{}"\\]/i.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text);
+  return `{${value.map((each) => (each === null ? 'NULL' : Array.isArray(each) ? templateOf(each) : item(outputOf(each)))).join(',')}}`;
+}
+
+/** As format() and concat() print a value, which for a boolean is not as a cast does. */
+export function outputOf(value: Value): string {
+  return typeof value === 'boolean' ? (value ? 't' : 'f') : templateOf(value);
 }
 
 function printJson(data: JsonData): string {
@@ -115,9 +138,16 @@ export function keyOf(value: Value): string {
 export function compare(a: Value, b: Value): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
   const [left, right] = [a, b].map((each) =>
-    each instanceof Row ? [...each.values] : each instanceof ObjectId ? each.id : each,
+    each instanceof Row
+      ? [...each.values]
+      : each instanceof ObjectId
+        ? each.id
+        : each instanceof Moment
+          ? each.time
+          : each,
   );
   if (typeof left === 'number' && typeof right === 'number') return left - right;
+  if (a instanceof Interval && b instanceof Interval) return (a.months - b.months) * 30 * DAY + a.time - b.time;
   if (Array.isArray(left) && Array.isArray(right)) {
     return (
       left.map((item, index) => compare(item, right[index] ?? null)).find((order) => order !== 0) ??

@@ -1,3 +1,4 @@
+import { rowColumns } from '../../binder/from.js';
 import { bindTypeText } from '../../binder/types.js';
 import { isRecordType } from '../../binder/program.js';
 import type { Fragment } from '../../sql/fragment.js';
@@ -52,7 +53,7 @@ export class Activation {
       if (!cursor || !statement) return UNKNOWN_ROWS;
       const args = from.kind === 'cursor' && from.args && expressionOf(from.args);
       if (args)
-        this.assignRow(
+        this.assignEach(
           cursor.parameters.map((slot) => ({ slot })),
           this.session.execute(args, this.frame)?.rows[0] ?? UNKNOWN_ROW,
           false,
@@ -77,22 +78,40 @@ export class Activation {
 
   /** INTO: a record takes the whole row, and a list of variables a column each. */
   assignRow(targets: readonly Target[], row: Row | null, isGuess: boolean): void {
-    for (const [place, target] of targets.entries()) {
-      const value: Value =
-        row === null ? null : targets.length === 1 && this.holdsRow(target) ? row : row.get('', place);
-      this.assign(target, { value: row === UNKNOWN_ROW ? UNKNOWN : value, isGuess });
-    }
+    const [only] = targets;
+    if (only && targets.length === 1 && this.holdsRow(only))
+      this.assign(only, { value: row === UNKNOWN_ROW ? UNKNOWN : row, isGuess });
+    else this.assignEach(targets, row, isGuess);
+  }
+
+  assignEach(targets: readonly Target[], row: Row | null, isGuess: boolean): void {
+    for (const [place, target] of targets.entries()) this.assign(target, { value: row && row.get('', place), isGuess });
   }
 
   assignElement(target: Target, index: Held, element: Held): void {
     const { value: array, isGuess } = this.frame.read(target.slot);
     const items = array ?? [];
     const place = index.value;
-    const fits = Array.isArray(items) && typeof place === 'number' && place >= 1 && place <= items.length + 1;
+    const fits =
+      Array.isArray(items) &&
+      !Array.isArray(items[0]) &&
+      typeof place === 'number' &&
+      place >= 1 &&
+      place <= items.length + 1;
     this.assign(target, {
       value: fits ? items.toSpliced(place - 1, 1, element.value) : UNKNOWN,
       isGuess: isGuess || index.isGuess || element.isGuess,
     });
+  }
+
+  /** The OUT parameters, as the routine's result. */
+  outputs(): Value {
+    const { routine } = this.frame;
+    const values =
+      routine?.parameters.flatMap(({ mode }, slot) =>
+        mode === 'in' || mode === 'variadic' ? [] : [this.frame.read(slot).value],
+      ) ?? [];
+    return routine && values.length > 1 ? new Row(rowColumns(routine) ?? [], values) : (values[0] ?? null);
   }
 
   setFound(value: Value, isGuess: boolean): void {

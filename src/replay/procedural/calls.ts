@@ -11,7 +11,7 @@ import { Unevaluable } from '../errors.js';
 import { cast } from '../evaluator/casts.js';
 import { evaluate } from '../evaluator/expression.js';
 import { CallFrame, type Held } from '../evaluator/frame.js';
-import { spend, type Tuple } from '../evaluator/tuple.js';
+import { isSurelyReached, spend, type Tuple } from '../evaluator/tuple.js';
 import { Row, type Rows, UNKNOWN, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
 import { doubtChanges, doubtGuess, reportUnevaluated, tryOut } from '../uncertainty.js';
@@ -28,12 +28,13 @@ export function callRoutine(call: CallExpr, args: readonly Value[], isGuess: boo
   const at = call.excerpt.spanBetween(call.location, call.location);
   const run = (overload: Routine) => runRoutine(overload, bindArguments(overload, call, args, isGuess, tuple), session);
   const changesCatalog = call.routines.some((each) => routineMayChangeCatalog(each, session));
-  if (changesCatalog && (others.length > 0 || !tuple.isSure)) {
+  const isSure = isSurelyReached(tuple);
+  if (changesCatalog && (others.length > 0 || !isSure)) {
     const changes = call.routines.flatMap((overload) => tryOut(session, () => run(overload)));
     doubtGuess(
       session,
       changes,
-      tuple.isSure ? 'Which overload this calls is not known.' : 'Which rows this is called for is not known.',
+      isSure ? 'Which overload this calls is not known.' : 'Which rows this is called for is not known.',
       at,
     );
     return UNKNOWN;

@@ -7,8 +7,10 @@ import { PostgresError } from '../errors.js';
 import { parameterFrame } from '../evaluator/frame.js';
 import { HOLE, NO_ROWS, type Rows, templateOf, UNKNOWN_ROWS, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
-import { doubtChanges, reportUnevaluated } from '../uncertainty.js';
+import { doubtChanges, doubtGuess, reportUnevaluated } from '../uncertainty.js';
 import { reachOf } from './reach.js';
+
+const UNKNOWN_PARTS = 'The SQL that this EXECUTE runs depends on values that replay cannot know.';
 
 /** EXECUTE. `written` is the expression that built the SQL. */
 export function runDynamic(text: Value, using: readonly Value[], written: Fragment, session: Session): Rows {
@@ -19,11 +21,22 @@ export function runDynamic(text: Value, using: readonly Value[], written: Fragme
     !template.includes(HOLE) ||
     [...tokens(template)].every(({ kind, text }) => kind.endsWith('string') || !text.includes(HOLE));
   if (!hasShape) return passOver(template, written.span, session);
+  // But where the literal is code, so is the hole.
+  const isCode =
+    template.includes(HOLE) && [...tokens(template)].some(({ text }, place) => place === 0 && text === 'do');
+  if (isCode) return passOver(template, written.span, session);
+  const { journal } = session.editor;
+  const { position } = journal;
   const statements = parseStatements(written.literal(template));
   if (!Array.isArray(statements))
     throw new PostgresError('syntax_error', 'the SQL that EXECUTE is given does not parse');
   const frame = parameterFrame(using);
-  return statements.reduce<Rows>((_, statement) => attempt(statement, session, frame) ?? NO_ROWS, NO_ROWS);
+  const rows = statements.reduce<Rows>((_, statement) => attempt(statement, session, frame) ?? NO_ROWS, NO_ROWS);
+  const partlyKnown = (template.includes(HOLE) ? journal.changesSince(position) : []).filter(
+    ({ object }) => object.kind === 'routine' && object.source?.text.includes(HOLE),
+  );
+  doubtGuess(session, partlyKnown, UNKNOWN_PARTS, written.span);
+  return rows;
 }
 
 function passOver(template: string, at: Span, session: Session): Rows {
@@ -34,12 +47,7 @@ function passOver(template: string, at: Span, session: Session): Rows {
   const [schema] = session.lookup.path;
   if (reach.length === 0 && schema) session.editor.journal.note(schema, 'policies');
   if (affected.length > 0 || reach.length === 0) {
-    reportUnevaluated(
-      session,
-      'The SQL that this EXECUTE runs depends on values that replay cannot know.',
-      affected,
-      at,
-    );
+    reportUnevaluated(session, UNKNOWN_PARTS, affected, at);
   }
   return UNKNOWN_ROWS;
 }

@@ -1,5 +1,5 @@
 import { TEMPORARY_SCHEMA } from '../../catalog/lookup.js';
-import type { Routine, RoutineSource } from '../../catalog/model.js';
+import type { Relation, Routine, RoutineSource } from '../../catalog/model.js';
 import { nameOf, tokens } from '../../sql/lexer.js';
 import type { Session } from '../session.js';
 
@@ -17,23 +17,32 @@ const CHANGING_WORDS = [
   'buckets',
 ];
 
+const WRITING_WORDS = new Set(['insert', 'update', 'delete', 'merge', 'truncate']);
+/** In tokens: `into`, a schema, a dot and a name. */
+const LONGEST_TARGET = 4;
+
 interface Vocabulary {
   readonly words: ReadonlySet<string>;
   /** The words that a parenthesis follows. */
   readonly calls: ReadonlySet<string>;
+  /** The names that follow INSERT INTO and its like. */
+  readonly written: ReadonlySet<string>;
 }
 
 const vocabularies = new WeakMap<RoutineSource, Vocabulary>();
 
 function vocabularyOf(text: string): Vocabulary {
-  const [words, calls] = [new Set<string>(), new Set<string>()];
+  const [words, calls, written] = [new Set<string>(), new Set<string>(), new Set<string>()];
   let previous = '';
+  let wordsOfTarget = 0;
   for (const token of tokens(text)) {
     if (token.text === '(') calls.add(previous);
     previous = token.kind === 'word' || token.kind === 'quoted-name' ? nameOf(token) : '';
     words.add(previous);
+    if (wordsOfTarget-- > 0) written.add(previous);
+    if (WRITING_WORDS.has(previous)) wordsOfTarget = LONGEST_TARGET;
   }
-  return { words, calls };
+  return { words, calls, written };
 }
 
 /**
@@ -47,17 +56,35 @@ export function mayChangeCatalog(text: string, session: Session): boolean {
 export function routineMayChangeCatalog(routine: Routine, session: Session, seen = new Set<Routine>()): boolean {
   const { source } = routine;
   if (!source || seen.has(routine)) return false;
+  return mayChange(vocabularyOfBody(source), session, seen.add(routine));
+}
+
+function vocabularyOfBody(source: RoutineSource): Vocabulary {
   const vocabulary = vocabularies.get(source) ?? vocabularyOf(source.text);
   vocabularies.set(source, vocabulary);
-  return mayChange(vocabulary, session, seen.add(routine));
+  return vocabulary;
+}
+
+/** The tables that this code, or a routine that it calls, may write to. */
+export function tablesWrittenBy(text: string, session: Session): Relation[] {
+  const schemas = [...session.catalog.schemas.values()];
+  const reached = new Set([vocabularyOf(text)]);
+  for (const { calls } of reached) {
+    for (const { source } of routinesNamed(calls, session)) if (source) reached.add(vocabularyOfBody(source));
+  }
+  const names = [...reached].flatMap(({ written }) => [...written]);
+  return schemas.flatMap(({ relations }) => names.flatMap((name) => relations.get(name) ?? []));
+}
+
+function routinesNamed(names: ReadonlySet<string>, { catalog }: Session): Routine[] {
+  return [...catalog.schemas.values()].flatMap(({ routines }) =>
+    [...names].flatMap((name) => routines.get(name) ?? []),
+  );
 }
 
 function mayChange({ words, calls }: Vocabulary, session: Session, seen: Set<Routine>): boolean {
   const { schemas } = session.catalog;
   const temporary = schemas.get(TEMPORARY_SCHEMA)?.relations.keys() ?? [];
   if ([...CHANGING_WORDS, ...temporary].some((word) => words.has(word))) return true;
-  const routines = [...schemas.values()].flatMap((schema) =>
-    [...calls].flatMap((name) => schema.routines.get(name) ?? []),
-  );
-  return routines.some((routine) => routineMayChangeCatalog(routine, session, seen));
+  return routinesNamed(calls, session).some((routine) => routineMayChangeCatalog(routine, session, seen));
 }

@@ -1,4 +1,3 @@
-import { rowColumns } from '../../binder/from.js';
 import type { Span } from '../../source/source-file.js';
 import { Fragment } from '../../sql/fragment.js';
 import {
@@ -16,19 +15,18 @@ import { truthOf } from '../evaluator/casts.js';
 import type { CallFrame } from '../evaluator/frame.js';
 import { spend } from '../evaluator/tuple.js';
 import { isUnknown, Row, templateOf, UNKNOWN, UNKNOWN_ROW, type Value } from '../evaluator/value.js';
-import type { Change } from '../journal.js';
 import type { Session } from '../session.js';
-import { doubtGuess, tryOut } from '../uncertainty.js';
-import { Activation, type HeldRows } from './activation.js';
+import { doubtGuess } from '../uncertainty.js';
+import { Actions } from './actions.js';
+import { Activation } from './activation.js';
 import { passesOf } from './loops.js';
+import { type Jump, type Path, Speculation } from './speculation.js';
 
 /** What a statement costs of the step budget, where looking at a row costs one. */
 export const STEP_COST = 50;
 
-type Jump =
-  | { readonly kind: 'return'; readonly value: Value | undefined }
-  | { readonly kind: 'exit' | 'continue'; readonly label: string | undefined };
-type Path = () => Jump | undefined;
+/** A loop whose end depends on data is left after this many passes. */
+const MOST_GUESSED_PASSES = 100;
 
 const jumps = (step: Step) => step.kind === 'return' || step.kind === 'exit' || step.kind === 'continue';
 const raises = (steps: readonly Step[]) => steps.some((step) => step.kind === 'raise' && step.isError);
@@ -36,8 +34,8 @@ const raises = (steps: readonly Step[]) => steps.some((step) => step.kind === 'r
 /** The control flow of PL/pgSQL. Where it cannot tell which way the real database goes, it tries both. */
 export class Runner {
   private readonly activation: Activation;
-  private readonly cursors = new Map<number, HeldRows>();
-  private returned: Value[] | undefined = [];
+  private readonly actions: Actions;
+  private readonly speculation: Speculation;
   private handling: PostgresError | undefined;
   /** The condition of the innermost IF that is running. */
   private guard: Span | undefined;
@@ -48,13 +46,17 @@ export class Runner {
     private readonly session: Session,
   ) {
     this.activation = new Activation(program, frame, session);
+    this.actions = new Actions(this.activation);
+    this.speculation = new Speculation(this.activation, this.actions);
   }
 
   run(specials: Record<string, Value>): Value {
     this.setSpecials({ found: false, ...specials });
     const jump = this.steps(this.program.body);
-    if (this.frame.routine?.returnsSet) return this.returned ?? UNKNOWN;
-    return jump?.kind === 'return' && jump.value !== undefined ? jump.value : this.outputs();
+    const parting = this.speculation.partings.find(({ returnsOn }) => returnsOn === 'other');
+    if (parting) this.speculation.doubtSince(parting);
+    if (this.frame.routine?.returnsSet) return this.actions.returned ?? UNKNOWN;
+    return jump?.kind === 'return' && jump.value !== undefined ? jump.value : this.activation.outputs();
   }
 
   private setSpecials(values: Record<string, Value>): void {
@@ -67,26 +69,23 @@ export class Runner {
     }
   }
 
-  private outputs(): Value {
-    const { routine } = this.frame;
-    const values =
-      routine?.parameters.flatMap(({ mode }, slot) =>
-        mode === 'in' || mode === 'variadic' ? [] : [this.frame.read(slot).value],
-      ) ?? [];
-    return routine && values.length > 1 ? new Row(rowColumns(routine) ?? [], values) : (values[0] ?? null);
-  }
-
-  private steps(steps: readonly Step[]): Jump | undefined {
+  /** `rest` is what follows the steps, unless they jump. */
+  private steps(steps: readonly Step[], rest?: Path): Jump | undefined {
     for (const [index, written] of steps.entries()) {
       spend(this.session, STEP_COST);
       const step = withPlainJump(written);
       // What follows a possible jump depends on the jump's condition too.
       if (step.kind === 'if' && someStep([step], jumps))
-        return this.conditional(step, () => this.steps(steps.slice(index + 1)));
+        return this.conditional(step, () => this.steps(steps.slice(index + 1), rest));
+      const { partings } = this.speculation;
+      const earlier = partings.length;
       const jump = this.step(step);
+      // A block or a loop that returned on a guess may have run to its end.
+      const parting = jump && partings.slice(earlier).find(({ returnsOn }) => returnsOn === 'taken');
+      if (parting) this.speculation.doubtSince(parting, [() => this.steps(steps.slice(index + 1), rest)]);
       if (jump) return jump;
     }
-    return undefined;
+    return rest?.();
   }
 
   private step(step: Step): Jump | undefined {
@@ -101,47 +100,12 @@ export class Runner {
       case 'continue':
         return step;
       case 'return':
-        return { kind: 'return', value: this.resultOf(step) };
+        return { kind: 'return', value: this.actions.resultOf(step) };
       default:
-        this.act(step);
+        if (step.kind === 'raise') this.raise(step);
+        else this.actions.perform(step);
         return undefined;
     }
-  }
-
-  private act(step: Step): void {
-    const { activation } = this;
-    if (step.kind === 'raise') this.raise(step);
-    else if (step.kind === 'assign' && step.index)
-      activation.assignElement(step.target, activation.value(step.index), activation.value(step.value));
-    else if (step.kind === 'assign') activation.assign(step.target, activation.value(step.value));
-    else if (step.kind === 'forget') activation.assignRow(step.targets, UNKNOWN_ROW, false);
-    else if (step.kind === 'open') this.cursors.set(step.slot, activation.rows(step.from));
-    else if (step.kind === 'return-next') this.returned?.push(this.resultOf(step) ?? this.outputs());
-    else if (step.kind === 'return-query') {
-      const { rows, possible } = activation.rows(step.from);
-      if (possible.length > 0) this.returned = undefined;
-      this.returned?.push(...rows.map((row) => (row.values.length > 1 ? row : row.get('', 0))));
-    } else if (step.kind === 'sql' || step.kind === 'fetch') {
-      const result = step.kind === 'sql' ? activation.rows(step.from) : this.fetch(step.slot);
-      const row = result.rows[0] ?? (result.possible.length > 0 ? UNKNOWN_ROW : null);
-      const error = new PostgresError('no_data_found', 'the query returned no rows');
-      if (step.kind === 'sql' && step.strict && !row && this.session.isCaught(error)) throw error;
-      activation.assignRow(step.into, row, result.isGuess);
-      if (step.kind === 'fetch' || step.from.kind === 'query')
-        activation.setFound(row === UNKNOWN_ROW ? UNKNOWN : row !== null, result.isGuess);
-    }
-  }
-
-  private fetch(slot: number): HeldRows {
-    const open = this.cursors.get(slot) ?? { rows: [], possible: [UNKNOWN_ROW], isGuess: false };
-    this.cursors.set(slot, { ...open, rows: open.rows.slice(1) });
-    return open;
-  }
-
-  private resultOf({ value, slot }: { value: Fragment | undefined; slot: number | undefined }): Value | undefined {
-    const held = value ? this.activation.value(value) : slot === undefined ? undefined : this.frame.held.get(slot);
-    if (held?.isGuess) this.session.guesses++;
-    return held?.value;
   }
 
   private raise({ isError, message, condition, errcode }: Raise): void {
@@ -182,72 +146,38 @@ export class Runner {
   }
 
   private conditional({ branches: [branch, ...others], otherwise }: Conditional, rest: Path): Jump | undefined {
-    if (!branch) return this.steps(otherwise) ?? rest();
+    if (!branch) return this.steps(otherwise, rest);
     const at = branch.condition.span;
-    const yes = () => this.guarded(at, branch.body) ?? rest();
+    const yes = () => this.guarded(at, branch.body, rest);
     const no = () =>
       others.length > 0
         ? this.conditional({ kind: 'if', branches: others, otherwise }, rest)
-        : (this.guarded(at, otherwise) ?? rest());
+        : this.guarded(at, otherwise, rest);
     const { value, isGuess } = this.activation.value(branch.condition);
     const truth = truthOf(value);
     if (!isGuess && !isUnknown(truth)) return truth ? yes() : no();
     // The migration was applied, so it did not take the way that aborts it.
     if (this.session.handlers.length === 0 && raises(branch.body)) return no();
     if (this.session.handlers.length === 0 && others.length === 0 && raises(otherwise)) return yes();
-    return truth && !raises(branch.body) ? this.fork(yes, no, at) : this.fork(no, yes, at);
+    return truth && !raises(branch.body) ? this.speculation.fork(yes, no, at) : this.speculation.fork(no, yes, at);
   }
 
-  private guarded(at: Span, steps: readonly Step[]): Jump | undefined {
+  private guarded(at: Span, steps: readonly Step[], rest: Path): Jump | undefined {
     const outer = this.guard;
     this.guard = at;
     try {
-      return this.steps(steps);
+      return this.steps(steps, () => {
+        this.guard = outer;
+        return rest();
+      });
     } finally {
       this.guard = outer;
     }
   }
 
-  private fork(taken: Path, other: Path, at: Span): Jump | undefined {
-    const { session, frame } = this;
-    const changes = this.tryOut(other);
-    const before = new Map(frame.held);
-    const { journal } = session.editor;
-    const { position } = journal;
-    const jump = taken();
-    this.markAsGuesses(frame.held, before);
-    session.guesses++;
-    doubtGuess(
-      session,
-      [...changes, ...journal.changesSince(position)],
-      'This condition depends on data or settings that replay cannot see.',
-      at,
-    );
-    return jump;
-  }
-
-  private tryOut(path: Path): Change[] {
-    const { frame } = this;
-    const [held, returned] = [frame.held, this.returned?.slice()];
-    frame.held = new Map(held);
-    const changes = tryOut(this.session, path);
-    const tried = frame.held;
-    frame.held = held;
-    this.returned = returned;
-    this.markAsGuesses(tried, held);
-    return changes;
-  }
-
-  /** The variables that differ between two states hold guesses from now on. */
-  private markAsGuesses(one: CallFrame['held'], other: CallFrame['held']): void {
-    for (const [slot, held] of [...one]) {
-      if (other.get(slot) !== held) this.frame.held.set(slot, { value: this.frame.read(slot).value, isGuess: true });
-    }
-  }
-
   private loop(loop: Loop): Jump | undefined {
     const { over, into, body, label } = loop;
-    const { activation, session } = this;
+    const { activation, session, speculation } = this;
     const isOurs = (jump: Jump) => jump.kind !== 'return' && (jump.label ?? label) === label;
     const test = over.kind === 'while' ? over.condition : undefined;
     // WHILE is a loop that begins by leaving unless its condition holds.
@@ -263,19 +193,29 @@ export class Runner {
         ]
       : body;
     const pass = (row: Row) => {
-      spend(session, 1);
-      activation.assignRow(into, row, false);
+      if (over.kind === 'range') activation.assignEach(into, row, false);
+      else activation.assignRow(into, row, false);
       return this.steps(steps);
     };
     const { rows, possible } = over.kind === 'while' ? { rows: forever(), possible: [] } : passesOf(over, activation);
     let found: Value = possible.length > 0 ? UNKNOWN : false;
+    const { partings } = speculation;
+    const earlier = partings.length;
+    const leftOut: Path[] = [];
+    let end: Jump | undefined;
     for (const row of rows) {
       found = true;
-      const jump = pass(row);
-      if (jump && !isOurs(jump)) return jump;
-      if (jump?.kind === 'exit') break;
+      if (end) leftOut.push(() => pass(row));
+      else end = pass(row);
+      if (end?.kind === 'continue' && isOurs(end)) end = undefined;
+      const isEndless = over.kind === 'while';
+      if (isEndless && partings.length > earlier + MOST_GUESSED_PASSES) break;
+      if (end && (isEndless || partings.length === earlier)) break;
+      spend(session, 1);
     }
-    const changes = possible.flatMap((row) => this.tryOut(() => pass(row)));
+    if (partings[earlier]) speculation.doubtSince(partings[earlier], leftOut);
+    if (end && !isOurs(end)) return end;
+    const changes = possible.flatMap((row) => speculation.tryOut(() => pass(row)));
     const piece =
       over.kind === 'array' ? over.array : over.kind === 'range' ? over.to : 'query' in over ? over.query : undefined;
     const at = piece?.span ?? session.statement.at;

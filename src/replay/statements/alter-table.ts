@@ -1,40 +1,27 @@
-import type { AlterTableCmd, AlterTableType } from '@pgsql/types';
-import { needsOfTypes } from '../../binder/dependencies.js';
-import { bindOptional } from '../../binder/expression.js';
-import { bindType } from '../../binder/types.js';
-import type { Column, Relation, Table } from '../../catalog/model.js';
+import type { Relation, Table } from '../../catalog/model.js';
 import { all, as, itemsOf, relationName } from '../../sql/nodes.js';
 import { dropObjects } from '../drop.js';
 import { PostgresError } from '../errors.js';
 import { refuseDuplicate } from '../naming.js';
-import { findColumn, raiseIfCaught, resolveColumn, resolveRelation, resolveRole, resolveTable } from '../resolve.js';
-import type { Session } from '../session.js';
 import {
-  addColumn,
-  addColumnExpressions,
-  addOwnedSequence,
-  childrenOf,
-  copyColumn,
-  rowContext,
-  setDefault,
-  withInherited,
-} from './columns.js';
+  findColumn,
+  raiseIfCaught,
+  refuseIfCaught,
+  resolveColumn,
+  resolveRelation,
+  resolveRole,
+  resolveTable,
+} from '../resolve.js';
+import { COLUMN_ACTIONS, columnsToDrop } from './alter-column.js';
+import { type Actions, type Alteration, setFields } from './alteration.js';
+import { addColumn, addColumnExpressions, childrenOf, copyColumn, withInherited } from './columns.js';
 import { addConstraints } from './constraints.js';
+import { inheritParts, partsOf, passDown } from './copies.js';
 import type { Handlers } from './handlers.js';
 import { setOwner } from './ownership.js';
 import { attach, detach } from './tables.js';
 import { alterCompositeType } from './types.js';
 import { viewOptions } from './views.js';
-
-interface Alteration<Target> {
-  readonly session: Session;
-  readonly target: Target;
-  readonly command: AlterTableCmd;
-  /** False with ONLY. */
-  readonly recurses: boolean;
-}
-
-type Actions<Target> = Partial<Record<AlterTableType, (alteration: Alteration<Target>) => void>>;
 
 export const alterTableStatements: Handlers = {
   AlterTableStmt({ relation, cmds, objtype, missing_ok }, session) {
@@ -44,12 +31,23 @@ export const alterTableStatements: Handlers = {
     if (objtype === 'OBJECT_TYPE' || objtype === 'OBJECT_INDEX' || session.lookup.index(name)) return;
     if ((missing_ok || objtype === 'OBJECT_SEQUENCE') && !session.lookup.relation(name)) return;
     const target = resolveRelation(session, name);
+    if (objtype === 'OBJECT_VIEW' && target.origin === 'project' && (target.kind !== 'view' || target.materialized))
+      refuseIfCaught(session, 'wrong_object_type', `${target.name} is not a view`);
     // Postgres drops first, then adds columns, and does the rest after that.
     const pass = ({ subtype = '' }: { subtype?: string }) =>
       subtype.startsWith('AT_Drop') ? 0 : subtype === 'AT_AddColumn' ? 1 : 2;
+    const recurses = relation?.inh ?? false;
+    const parent = recurses && target.kind === 'table' && childrenOf(session, target).length > 0 ? target : undefined;
+    const earlier = parent ? partsOf(parent) : [];
     for (const command of commands.toSorted((a, b) => pass(a) - pass(b))) {
-      alter({ session, target, command, recurses: relation?.inh ?? false });
+      alter({ session, target, command, recurses });
     }
+    if (parent)
+      passDown(
+        session,
+        parent,
+        partsOf(parent).filter((part) => !earlier.includes(part)),
+      );
     session.announce('ALTER TABLE', target);
   },
 };
@@ -74,12 +72,6 @@ const setRls = (rls: boolean) => (alteration: Alteration<Table>) => {
   session.editor.settle(target, 'rls');
 };
 
-const setFields =
-  <Target extends Table | Column>(patch: Partial<Target>) =>
-  ({ session, target }: Alteration<Target>) => {
-    session.editor.update(target, patch);
-  };
-
 const setTriggers = (enabled: boolean) => (alteration: Alteration<Relation>) => {
   const { session, target, command } = alteration;
   for (const trigger of target.triggers)
@@ -88,7 +80,8 @@ const setTriggers = (enabled: boolean) => (alteration: Alteration<Relation>) => 
 
 const setOptions = (isSet: boolean) => (alteration: Alteration<Relation>) => {
   const { session, target, command } = alteration;
-  if (target.kind === 'view') session.editor.update(target, viewOptions(target.options, itemsOf(command.def), isSet));
+  if (target.kind === 'view' && !target.materialized)
+    session.editor.update(target, viewOptions(target.options, itemsOf(command.def), isSet));
 };
 
 const RELATION_ACTIONS: Actions<Relation> = {
@@ -105,31 +98,6 @@ const RELATION_ACTIONS: Actions<Relation> = {
   AT_DisableTrig: setTriggers(false),
   AT_DisableTrigAll: setTriggers(false),
   AT_DisableTrigUser: setTriggers(false),
-};
-
-const COLUMN_ACTIONS: Actions<Column> = {
-  AT_SetNotNull: setFields<Column>({ notNull: true }),
-  AT_DropNotNull: setFields<Column>({ notNull: false }),
-  AT_ColumnDefault({ session, target, command }) {
-    setDefault(session, target, bindOptional(command.def, rowContext(session, target.relation)));
-  },
-  AT_AlterColumnType({ session, target, command }) {
-    const type = bindType(as('ColumnDef', command.def)?.typeName, session.lookup);
-    const kept = target.needs.filter((each) => each !== target.type?.definition);
-    session.editor.update(target, { type, needs: [...kept, ...needsOfTypes(type)] });
-  },
-  AT_AddIdentity({ session, target, command }) {
-    session.editor.update(target, { isIdentity: true });
-    addOwnedSequence(session, target, as('Constraint', command.def)?.options);
-  },
-  AT_DropIdentity({ session, target }) {
-    const sequences = session.editor.dependentsOf(target).filter(({ kind }) => kind === 'sequence');
-    if (target.isIdentity) dropObjects(session, sequences, 'cascade');
-    session.editor.update(target, { isIdentity: false });
-  },
-  AT_DropExpression({ session, target }) {
-    session.editor.update(target, { isGenerated: false, needs: needsOfTypes(target.type) });
-  },
 };
 
 const TABLE_ACTIONS: Actions<Table> = {
@@ -156,9 +124,7 @@ const TABLE_ACTIONS: Actions<Table> = {
   },
   AT_DropColumn({ session, target, command, recurses }) {
     const column = findColumn(target, command.name);
-    const dropped =
-      column &&
-      (recurses ? withInherited(session, column) : [column]).filter((each) => each === column || !each.isLocal);
+    const dropped = column && columnsToDrop(session, column, recurses);
     if (dropped) dropObjects(session, dropped, command.behavior === 'DROP_CASCADE' ? 'cascade' : 'restrict');
     else if (!command.missing_ok) raiseIfCaught(session, 'undefined_column', `column ${command.name ?? ''}`);
   },
@@ -179,7 +145,9 @@ const TABLE_ACTIONS: Actions<Table> = {
       if (each.name === command.name) session.editor.update(each, { validated: true });
   },
   AT_AttachPartition({ session, target, command }) {
-    attach(session, resolveTable(session, relationName(as('PartitionCmd', command.def)?.name)), target, true);
+    const partition = resolveTable(session, relationName(as('PartitionCmd', command.def)?.name));
+    attach(session, partition, target, true);
+    inheritParts(session, partition, partsOf(target));
   },
   AT_DetachPartition({ session, target, command }) {
     detach(session, resolveTable(session, relationName(as('PartitionCmd', command.def)?.name)), target);

@@ -1,20 +1,21 @@
 import type { ColumnDef, Node } from '@pgsql/types';
-import type { Context } from '../../binder/context.js';
+import { type Context, unplaced } from '../../binder/context.js';
 import { needsOf } from '../../binder/dependencies.js';
-import { bindExpr } from '../../binder/expression.js';
+import { bindExpr, syntaxCall } from '../../binder/expression.js';
 import { Scope } from '../../binder/scope.js';
 import { bindType, isSerial } from '../../binder/types.js';
 import type { Expr, RelationSource } from '../../catalog/expression.js';
 import type { Column, ColumnDefault, Relation, Table } from '../../catalog/model.js';
+import { nameInPath } from '../../catalog/quote.js';
 import { all, as, findOption, nameParts } from '../../sql/nodes.js';
 import { chooseName, relationNamed } from '../naming.js';
 import { newColumn, newSequence } from '../new-objects.js';
-import { assumeRelation, findColumn } from '../resolve.js';
+import { assumeRelation, findColumn, missingNames } from '../resolve.js';
 import type { Session } from '../session.js';
 
 /** For an expression that is stored, where every relation it names must exist. */
 export function storedContext(session: Session): Context {
-  return session.context({ missingRelation: (name) => assumeRelation(session, name) });
+  return session.context({ missingRelation: (name) => assumeRelation(session, name), ...missingNames(session) });
 }
 
 /** For an expression over one row of a relation. */
@@ -59,7 +60,13 @@ export function addOwnedSequence(session: Session, column: Column, options: read
   const isTaken = (name: string) => relationNamed(schema, name) !== undefined;
   const name =
     nameParts(findOption(options, 'sequence_name')?.arg).at(-1) ?? chooseName(table, [column.name], 'seq', isTaken);
-  if (!isTaken(name)) newSequence(session, schema, name, { partOf: [column], owner });
+  if (isTaken(name)) return;
+  const sequence = newSequence(session, schema, name, { partOf: [column], owner });
+  if (column.isIdentity) return;
+  const site = unplaced({ excerpt: session.statement.sql });
+  const arg: Expr = { kind: 'constant', ...site, value: nameInPath(sequence, session.lookup.path) };
+  const id: Expr = { kind: 'cast', ...site, arg, type: { name: 'regclass' }, typeLocation: -1 };
+  setDefault(session, column, syntaxCall('nextval', [id], site));
 }
 
 export function addColumnExpressions(session: Session, column: Column, { constraints }: ColumnDef): void {

@@ -9,8 +9,9 @@ import type { Frame } from '../evaluator/frame.js';
 import { runQuery } from '../evaluator/query.js';
 import { contentsOf, isWrittenByMigrationsAlone, store, toStored } from '../evaluator/stored-rows.js';
 import { type Rows, UNKNOWN_ROWS } from '../evaluator/value.js';
-import { mayChangeCatalog } from '../procedural/effects.js';
-import { raiseIfCaught, reportMissingRoutine, shown } from '../resolve.js';
+import { mayChangeCatalog, tablesWrittenBy } from '../procedural/effects.js';
+import { triggersWithEffects } from '../procedural/row-triggers.js';
+import { missingNames, raiseIfCaught, reportMissingRoutine, shown } from '../resolve.js';
 import type { Session } from '../session.js';
 import { systemRelation } from '../system/relations.js';
 import type { Handlers } from './handlers.js';
@@ -43,7 +44,7 @@ export function runDataStatement(node: Node, session: Session, frame: Frame | un
     const query = bind(creation?.query ?? node, session, frame);
     const table = createTableFrom(session, into, query, creation?.if_not_exists);
     if (table && query && !into.skipData)
-      followWrite(table, session, () => {
+      followWrite([table], session, () => {
         fill(table, query, session, frame);
       });
     if (table) session.announce(creation ? 'CREATE TABLE AS' : 'SELECT INTO', table);
@@ -66,7 +67,7 @@ function bind(node: Node, session: Session, frame: Frame | undefined): Query | u
     if (!system) raiseIfCaught(session, 'undefined_table', `relation ${shown(name)}`);
     return system;
   };
-  return bindQuery(node, session.context({ variables: frame?.variables, missingRelation }));
+  return bindQuery(node, session.context({ variables: frame?.variables, missingRelation, ...missingNames(session) }));
 }
 
 function run(node: Node, session: Session, frame: Frame | undefined): Rows {
@@ -89,27 +90,43 @@ function fill(table: Relation, query: Query, session: Session, frame: Frame | un
 function passData(node: Node, session: Session): Rows {
   const target = targetOf(node);
   const relation = target && session.lookup.relation(target);
-  if (relation && ('InsertStmt' in node || contentsOf(relation, session).rows.length > 0)) {
-    session.steps = DATA_STEPS;
-    followWrite(relation, session, () => run(node, session, undefined));
+  if (relation && triggersWithEffects(relation, session).length > 0) run(node, session, undefined);
+  else if (relation && ('InsertStmt' in node || contentsOf(relation, session).rows.length > 0)) {
+    followData([relation], session, () => run(node, session, undefined));
   }
   const call = as('FuncCall', as('ResTarget', as('SelectStmt', node)?.targetList?.[0])?.val);
   const name = qualifiedName(strings(call?.funcname));
-  if (
-    name.schema !== undefined &&
-    session.catalog.schemas.has(name.schema) &&
-    session.lookup.routines(name).length === 0
-  )
-    reportMissingRoutine(session, name);
+  if (session.lookup.routines(name).length > 0)
+    followCode(session.statement.sql.text, session, () => run(node, session, undefined));
+  else if (name.schema !== undefined && session.catalog.schemas.has(name.schema)) reportMissingRoutine(session, name);
   return UNKNOWN_ROWS;
 }
 
+/** Code that only moves data is run all the same, for a later loop may take its list from those rows. */
+export function followCode(text: string, session: Session, runCode: () => unknown): void {
+  const tables = tablesWrittenBy(text, session);
+  if (tables.length > 0) followData(tables, session, runCode);
+}
+
+/** Runs a write on a small budget of its own, and without remarks. */
+function followData(tables: readonly Relation[], session: Session, write: () => unknown): void {
+  const { steps } = session;
+  session.steps = DATA_STEPS;
+  session.trials++;
+  try {
+    followWrite(tables, session, write);
+  } finally {
+    session.trials--;
+    session.steps = steps;
+  }
+}
+
 /** Rows that cannot be worked out leave the table's contents unknown, and nothing worse. */
-function followWrite(relation: Relation, session: Session, write: () => unknown): void {
+function followWrite(tables: readonly Relation[], session: Session, write: () => unknown): void {
   try {
     write();
   } catch (error) {
     if (![PostgresError, Unevaluable, RangeError, SyntaxError].some((kind) => error instanceof kind)) throw error;
-    store(relation, session, { isComplete: false });
+    for (const table of tables) store(table, session, { isComplete: false });
   }
 }

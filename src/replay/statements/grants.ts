@@ -1,4 +1,4 @@
-import type { GrantStmt, Node } from '@pgsql/types';
+import type { GrantStmt, Node, ObjectType } from '@pgsql/types';
 import { NO_GRANTS } from '../../catalog/catalog.js';
 import type { DefaultPrivileges, ObjectClass, Schema, Securable } from '../../catalog/model.js';
 import { ALL_PRIVILEGES, classOf } from '../../catalog/privileges.js';
@@ -87,14 +87,14 @@ function targetsOf(session: Session, { targtype, objtype = 'OBJECT_TABLE', objec
     const schemas = strings(objects).map((name) => resolveSchema(session, name));
     return objectClass === 'schema' ? schemas : schemas.flatMap((schema) => allIn(schema, objtype));
   }
-  return (objects ?? []).flatMap((node) => namedTarget(session, node, objectClass) ?? []);
+  return (objects ?? []).flatMap((node) => namedTarget(session, node, objtype) ?? []);
 }
 
-function namedTarget(session: Session, node: Node, objectClass: ObjectClass): Securable | undefined {
-  if ('ObjectWithArgs' in node) return resolveRoutine(session, node.ObjectWithArgs);
+function namedTarget(session: Session, node: Node, type: ObjectType): Securable | undefined {
+  if ('ObjectWithArgs' in node) return resolveRoutine(session, node.ObjectWithArgs, type);
   if (!('RangeVar' in node)) return undefined;
   const name = relationName(node.RangeVar);
-  return objectClass === 'sequence' ? session.lookup.relation(name) : resolveRelation(session, name);
+  return type === 'OBJECT_SEQUENCE' ? session.lookup.relation(name) : resolveRelation(session, name);
 }
 
 /** ALL TABLES includes views, and ALL FUNCTIONS leaves out procedures. */

@@ -4,6 +4,7 @@ import type { Frame } from '../evaluator/frame.js';
 import type { Rows } from '../evaluator/value.js';
 import type { Session } from '../session.js';
 import { alterTableStatements } from './alter-table.js';
+import { commentStatements } from './comments.js';
 import { dataStatements, runDataStatement } from './data.js';
 import { dropStatements } from './drops.js';
 import { grantStatements } from './grants.js';
@@ -23,9 +24,10 @@ import { triggerStatements } from './triggers.js';
 import { typeStatements } from './types.js';
 import { viewStatements } from './views.js';
 
-/** A statement that is in none of these, such as COMMENT, has no bearing on the catalog. */
+/** A statement that is in none of these, such as ANALYZE, has no bearing on the catalog. */
 const HANDLERS: Handlers = {
   ...alterTableStatements,
+  ...commentStatements,
   ...dataStatements,
   ...dropStatements,
   ...grantStatements,

@@ -10,6 +10,7 @@ import { chooseName, refuseDuplicate, relationNamed } from '../naming.js';
 import { resolveColumn, resolveRelation } from '../resolve.js';
 import type { Session } from '../session.js';
 import { rowContext } from './columns.js';
+import { passDown } from './copies.js';
 import type { Handlers } from './handlers.js';
 
 export const indexStatements: Handlers = {
@@ -21,7 +22,7 @@ export const indexStatements: Handlers = {
       return;
     }
     const [elements, included] = [all('IndexElem', node.indexParams), all('IndexElem', node.indexIncludingParams)];
-    createIndex(session, relation, {
+    const index = createIndex(session, relation, {
       name: node.idxname ?? chooseIndexName(relation, elementNames([...elements, ...included]), 'idx'),
       method: node.accessMethod ?? 'btree',
       keys: bindKeys(session, relation, elements),
@@ -29,6 +30,7 @@ export const indexStatements: Handlers = {
       unique: node.unique ?? false,
       where: bindOptional(node.whereClause, rowContext(session, relation)),
     });
+    if (relation.kind === 'table' && node.relation?.inh) passDown(session, relation, [index]);
   },
 };
 
@@ -65,9 +67,12 @@ export function bindKeys(session: Session, relation: Relation, elements: readonl
 
 /** What each key adds to a made-up name. */
 export function elementNames(elements: readonly IndexElem[]): string[] {
+  return distinctNames(elements.map(({ name, expr }) => name ?? nameOf(expr) ?? 'expr'));
+}
+
+export function distinctNames(bases: readonly string[]): string[] {
   const names: string[] = [];
-  for (const { name, expr } of elements) {
-    const base = name ?? nameOf(expr) ?? 'expr';
+  for (const base of bases) {
     let unique = base;
     for (let count = 1; names.includes(unique); count++) unique = `${base}${String(count)}`;
     names.push(unique);

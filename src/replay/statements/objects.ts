@@ -29,7 +29,9 @@ export function findObject(
     return object;
   };
   if (signature && ROUTINES.includes(type ?? '')) {
-    return assumes ? resolveRoutine(session, signature) : found(findRoutine(session, signature), 'undefined_function');
+    return assumes
+      ? resolveRoutine(session, signature, type)
+      : found(findRoutine(session, signature), 'undefined_function');
   }
   if (RELATIONS.includes(type ?? '')) {
     const relation = lookup.relation(name) ?? lookup.index(name);

@@ -1,14 +1,18 @@
 import { bindExpr } from '../../binder/expression.js';
+import { parametersFor } from '../../binder/overloads.js';
 import { parseBody } from '../../binder/routine-source.js';
 import type { Node } from '@pgsql/types';
+import type { CallExpr } from '../../catalog/expression.js';
 import { findOption, textOf } from '../../sql/nodes.js';
 import { DO_BLOCK } from '../../sql/plpgsql/parse.js';
 import { evaluate } from '../evaluator/expression.js';
-import type { Frame } from '../evaluator/frame.js';
+import { CallFrame, type Frame } from '../evaluator/frame.js';
+import { Row, type Value } from '../evaluator/value.js';
 import { passOverBody, runBody, runRoutine } from '../procedural/calls.js';
 import { mayChangeCatalog, routineMayChangeCatalog } from '../procedural/effects.js';
 import { reportMissingRoutine } from '../resolve.js';
 import type { Session } from '../session.js';
+import { followCode } from './data.js';
 import type { Handlers } from './handlers.js';
 
 export const proceduralStatements: Handlers = {
@@ -17,7 +21,9 @@ export const proceduralStatements: Handlers = {
     const code = sql.literal(textOf(findOption(args, 'as')?.arg) ?? '');
     const body = parseBody(code, textOf(findOption(args, 'language')?.arg)?.toLowerCase() ?? 'plpgsql', DO_BLOCK);
     if (body.kind !== 'unreadable') {
-      if (mayChangeCatalog(code.text, session)) runBody(body, undefined, [], session);
+      const run = () => runBody(body, undefined, [], session);
+      if (mayChangeCatalog(code.text, session)) run();
+      else followCode(code.text, session, run);
       return;
     }
     if (body.problem) session.syntaxProblems.push({ ...body.problem, statement: at });
@@ -28,9 +34,22 @@ export const proceduralStatements: Handlers = {
 export function callProcedure(call: Node, session: Session, frame: Frame | undefined): void {
   const expr = bindExpr(call, session.context({ variables: frame?.variables }));
   if (expr.kind !== 'call') return;
+  const { text } = session.statement.sql;
+  const run = () => evaluate(expr, { session, frame, isSure: true });
   if (expr.routines.length === 0) reportMissingRoutine(session, expr);
-  else if (frame || mayChangeCatalog(session.statement.sql.text, session))
-    evaluate(expr, { session, frame, isSure: true });
+  else if (frame instanceof CallFrame) handBack(expr, run(), frame);
+  else if (frame || mayChangeCatalog(text, session)) run();
+  else followCode(text, session, run);
+}
+
+/** The variables that were passed for OUT and INOUT parameters take the procedure's result. */
+function handBack({ routines: [routine], args, argNames }: CallExpr, result: Value, frame: CallFrame): void {
+  const takers = (routine && parametersFor(routine, argNames)) ?? [];
+  for (const [place, { mode, name = '' }] of takers.entries()) {
+    const arg = args[place];
+    if (arg?.kind === 'variable' && (mode === 'out' || mode === 'inout'))
+      frame.held.set(arg.slot, { value: result instanceof Row ? result.get(name) : result, isGuess: false });
+  }
 }
 
 /** Runs the ddl_command_end triggers for what the last statement announced. What they do announces nothing. */

@@ -6,10 +6,12 @@ import { WrittenBody } from '../../binder/routine-source.js';
 import { bindType } from '../../binder/types.js';
 import type { Name } from '../../catalog/lookup.js';
 import type { Parameter, Routine } from '../../catalog/model.js';
+import { resultType } from '../../catalog/signature.js';
+import { sameType } from '../../catalog/types.js';
 import { all, as, booleanOf, findOption, isOn, itemsOf, qualifiedName, strings, textOf } from '../../sql/nodes.js';
 import { aclOfNew } from '../acl.js';
 import { refuseDuplicate } from '../naming.js';
-import { creationSchema, resolveRoutine } from '../resolve.js';
+import { creationSchema, refuseIfCaught, resolveRoutine } from '../resolve.js';
 import type { Session } from '../session.js';
 import type { Handlers } from './handlers.js';
 import { withSetting } from './settings.js';
@@ -47,8 +49,8 @@ export const routineStatements: Handlers = {
     define(session, qualifiedName(strings(defnames)), replace, { form: 'aggregate', parameters, ...rest, ...PLAIN });
   },
 
-  AlterFunctionStmt({ func, actions }, session) {
-    const routine = func && resolveRoutine(session, func);
+  AlterFunctionStmt({ objtype, func, actions }, session) {
+    const routine = func && resolveRoutine(session, func, objtype);
     if (!routine) return;
     const attributes = withOptions(session, routine, actions);
     session.editor.update(routine, { ...attributes, searchPathLostAt: whereLost(session, routine, attributes) });
@@ -64,6 +66,8 @@ function define(session: Session, name: Name, replace: boolean | undefined, defi
     refuseDuplicate(session, existing, 'duplicate_function');
     return;
   }
+  if (existing && !sameType(resultType(existing), resultType(definition)))
+    refuseIfCaught(session, 'invalid_function_definition', 'the return type of a function cannot be changed');
   const needs = needsOfTypes(definition.returns, ...definition.parameters.map(({ type }) => type));
   const fields = {
     ...definition,

@@ -2,6 +2,7 @@ import type { VariableSetStmt } from '@pgsql/types';
 import type { Settings } from '../../catalog/model.js';
 import { quoteName } from '../../catalog/quote.js';
 import { textOf } from '../../sql/nodes.js';
+import { dropObjects } from '../drop.js';
 import { namedRole } from '../resolve.js';
 import type { Session } from '../session.js';
 import type { Handlers } from './handlers.js';
@@ -37,6 +38,12 @@ export const settingStatements: Handlers = {
     if (kind === 'TRANS_STMT_COMMIT' || kind === 'TRANS_STMT_ROLLBACK') {
       session.savepoints = chain ? [{ name: undefined, position: journal.position }] : [];
       session.settings.endTransaction();
+      dropObjects(
+        session,
+        [...session.droppedOnCommit].filter(({ dropped }) => !dropped),
+        'cascade',
+      );
+      session.droppedOnCommit.clear();
     }
   },
 };

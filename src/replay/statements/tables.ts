@@ -2,17 +2,20 @@ import type { CreateStmt, RangeVar, TableLikeClause } from '@pgsql/types';
 import { bindType } from '../../binder/types.js';
 import type { Relation, Table } from '../../catalog/model.js';
 import { all, as, findOption, nameParts, qualifiedName, relationName } from '../../sql/nodes.js';
+import { dropObjects } from '../drop.js';
 import { PostgresError } from '../errors.js';
 import { refuseDuplicate, relationNamed } from '../naming.js';
 import { newColumn, newSequence, newTable } from '../new-objects.js';
 import { findColumn, relationSchema, resolveRelation, resolveTable } from '../resolve.js';
 import type { Session } from '../session.js';
-import { addColumn, addColumnExpressions, copyColumn } from './columns.js';
-import { addConstraints, addKeyOn, type WrittenConstraint } from './constraints.js';
+import { addColumn, addColumnExpressions, addOwnedSequence, copyColumn } from './columns.js';
+import { addConstraints, type WrittenConstraint } from './constraints.js';
+import { copyPart, inheritParts, partsOf, releaseParts } from './copies.js';
 import type { Handlers } from './handlers.js';
-import { bindKeys, chooseIndexName, createIndex } from './indexes.js';
 
+const LIKE_CONSTRAINTS = 1 << 2;
 const LIKE_DEFAULTS = 1 << 3;
+const LIKE_IDENTITY = 1 << 5;
 const LIKE_INDEXES = 1 << 6;
 
 export const tableStatements: Handlers = {
@@ -50,6 +53,9 @@ export function beginTable(
   ifNotExists: boolean | undefined,
 ): Table | undefined {
   const [schema, name] = [relationSchema(session, range), range?.relname ?? ''];
+  // Whether a file runs as one transaction is the tool's choice. Making such a table again shows that it does not.
+  const earlier = schema.relations.get(name);
+  if (earlier && !ifNotExists && session.droppedOnCommit.has(earlier)) dropObjects(session, [earlier], 'cascade');
   const existing = relationNamed(schema, name);
   if (!existing) return newTable(session, schema, name);
   if (existing.kind !== 'table' || existing.origin !== 'assumed') {
@@ -66,9 +72,11 @@ function createTable(session: Session, node: CreateStmt, form: Table['form']): v
   const table = beginTable(session, node.relation, node.if_not_exists);
   if (!table) return;
   session.editor.update(table, { form });
+  if (node.oncommit === 'ONCOMMIT_DROP') session.droppedOnCommit.add(table);
   for (const parent of parents) {
     attach(session, table, parent, node.partbound !== undefined);
     copyColumns(session, table, parent, { isLocal: false, withDefault: true });
+    inheritParts(session, table, partsOf(parent));
   }
   const rowType = node.ofTypename && bindType(node.ofTypename, session.lookup).definition;
   if (rowType?.kind === 'type') for (const { name, type } of rowType.attributes) newColumn(session, table, name, type);
@@ -97,7 +105,9 @@ export function attach({ editor }: Session, table: Table, parent: Table, isParti
   editor.update(table, { parents: [...table.parents, parent], isPartition, ...link });
 }
 
-export function detach({ editor }: Session, table: Table, parent: Table): void {
+export function detach(session: Session, table: Table, parent: Table): void {
+  const { editor } = session;
+  releaseParts(session, table, parent);
   const without = <T>(list: readonly T[]) => list.filter((each) => each !== parent);
   editor.update(table, {
     parents: without(table.parents),
@@ -126,26 +136,13 @@ function copyLike(session: Session, table: Table, { relation, options = 0 }: Tab
   }
   const from = resolveRelation(session, relationName(relation));
   copyColumns(session, table, from, { isLocal: true, withDefault: (options & LIKE_DEFAULTS) !== 0 });
-  if ((options & LIKE_INDEXES) === 0) return;
-  for (const { keys, method, unique, where, partOf } of from.indexes) {
-    const form = partOf.find((each) => each.kind === 'constraint')?.form;
-    const names = keys.map(({ expr }) => (expr.kind === 'column' ? (expr.column ?? expr).name : 'expr'));
-    const name = chooseIndexName(
-      table,
-      form === 'primary' ? [] : names,
-      form === 'primary' ? 'pkey' : form ? 'key' : 'idx',
-    );
-    if (where || keys.some(({ expr }) => expr.kind !== 'column')) {
-      // Its expressions are bound to the other table's columns.
-      session.editor.doubt(table, 'indexes', session.at);
-      continue;
-    }
-    const copied = bindKeys(
-      session,
-      table,
-      names.map((each) => ({ name: each })),
-    ).map((key, place) => ({ ...key, opclass: keys[place]?.opclass }));
-    const index = createIndex(session, table, { name, method, keys: copied, unique, where });
-    if (form) addKeyOn(session, table, index, form, name);
+  for (const column of options & LIKE_IDENTITY ? table.columns : []) {
+    if (!findColumn(from, column.name)?.isIdentity) continue;
+    session.editor.update(column, { isIdentity: true });
+    addOwnedSequence(session, column, undefined);
+  }
+  for (const part of from.kind === 'table' ? partsOf(from) : []) {
+    if (part.kind === 'index' ? options & LIKE_INDEXES : part.check && options & LIKE_CONSTRAINTS)
+      copyPart(session, table, part);
   }
 }

@@ -5,7 +5,7 @@ import { Scope } from '../../binder/scope.js';
 import type { EventTrigger, Routine, Trigger } from '../../catalog/model.js';
 import { findOption, itemsOf, qualifiedName, relationName, strings } from '../../sql/nodes.js';
 import { refuseDuplicate } from '../naming.js';
-import { resolveColumn, resolveRelation } from '../resolve.js';
+import { missingNames, resolveColumn, resolveRelation } from '../resolve.js';
 import type { Session } from '../session.js';
 import { rowContext } from './columns.js';
 import type { Handlers } from './handlers.js';
@@ -68,6 +68,8 @@ export const triggerStatements: Handlers = {
   },
 };
 
-function triggerRoutine(session: Session, name: readonly Node[] | undefined): Routine | undefined {
-  return session.lookup.routines(qualifiedName(strings(name))).find(({ inputs }) => inputs.length === 0);
+function triggerRoutine(session: Session, parts: readonly Node[] | undefined): Routine | undefined {
+  const name = qualifiedName(strings(parts));
+  missingNames(session).missingRoutine?.(name);
+  return session.lookup.routines(name).find(({ inputs }) => inputs.length === 0);
 }

@@ -2,13 +2,14 @@ import type { IntoClause, Node, RangeVar } from '@pgsql/types';
 import { needsOf } from '../../binder/dependencies.js';
 import { bindQuery } from '../../binder/query.js';
 import type { Query } from '../../catalog/expression.js';
+import { TEMPORARY_SCHEMA } from '../../catalog/lookup.js';
 import type { Relation, Settings, View } from '../../catalog/model.js';
 import { typeOf } from '../../catalog/types.js';
 import { all, booleanOf, strings, textOf } from '../../sql/nodes.js';
 import { dropObjects } from '../drop.js';
 import { refuseDuplicate, relationNamed } from '../naming.js';
 import { newColumn, relationDraft } from '../new-objects.js';
-import { relationSchema } from '../resolve.js';
+import { refuseIfCaught, relationSchema, resolveSchema } from '../resolve.js';
 import type { Session } from '../session.js';
 import { storedContext } from './columns.js';
 import type { Handlers } from './handlers.js';
@@ -62,6 +63,7 @@ export function createTableFrom(
 ): Relation | undefined {
   const table = beginTable(session, into.rel, ifNotExists);
   if (table) addOutputColumns(session, table, query, strings(into.colNames));
+  if (table && into.onCommit === 'ONCOMMIT_DROP') session.droppedOnCommit.add(table);
   return table;
 }
 
@@ -70,7 +72,12 @@ function defineView(
   { range, query: node, names, options, materialized, ifExists }: Definition,
 ): void {
   const { editor } = session;
-  const [schema, name] = [relationSchema(session, range), range?.relname ?? ''];
+  const query = node && bindQuery(node, storedContext(session));
+  const needs = needsOf(query);
+  // A view of a temporary table is temporary too.
+  const isTemporary = needs.some((each) => 'columnsKnown' in each && each.schema.name === TEMPORARY_SCHEMA);
+  const schema = isTemporary ? resolveSchema(session, TEMPORARY_SCHEMA) : relationSchema(session, range);
+  const name = range?.relname ?? '';
   const existing = relationNamed(schema, name);
   const replaced = existing?.kind === 'view' && ifExists === 'replace' ? existing : undefined;
   if (existing?.origin === 'assumed') dropObjects(session, [existing], 'alone');
@@ -78,9 +85,11 @@ function defineView(
     refuseDuplicate(session, existing, 'duplicate_table', ifExists === 'keep');
     return;
   }
-  const query = node && bindQuery(node, storedContext(session));
+  const columnNames = query?.outputsKnown && query.outputs.map((output, place) => strings(names)[place] ?? output.name);
+  if (columnNames && replaced?.columns.some((column, place) => column.name !== columnNames[place]))
+    refuseIfCaught(session, 'invalid_table_definition', 'the columns of a view cannot be dropped or renamed');
   // A replacement takes the options that it names and loses the others.
-  const definition = { query, needs: needsOf(query), at: session.at, ...viewOptions(new Map(), options, true) };
+  const definition = { query, needs, at: session.at, ...viewOptions(new Map(), options, true) };
   const view =
     replaced ??
     editor.create<View>({

@@ -2,7 +2,7 @@
 import { WrittenBody } from '../../binder/routine-source.js';
 import type { Expr, Query, Source } from '../../catalog/expression.js';
 import { splitNames } from '../../catalog/lookup.js';
-import type { CatalogObject, Column, Constraint, Index, Routine, SqlType } from '../../catalog/model.js';
+import type { CatalogObject, Column, Constraint, Index, Routine, SqlType, Trigger } from '../../catalog/model.js';
 import { printSql } from '../../catalog/print.js';
 import { fullName, nameInPath, quoteName, quoteText } from '../../catalog/quote.js';
 import { printParameters, printResult } from '../../catalog/signature.js';
@@ -20,6 +20,16 @@ export const FOREIGN_KEY_ACTIONS: Partial<Record<string, string>> = {
   n: 'SET NULL',
   d: 'SET DEFAULT',
 };
+
+/** A literal default has the column's type. */
+export function printedDefault({ default: fallback, type }: Column, session: Session): Value {
+  const expr = fallback?.expr;
+  const isLiteral = type && expr?.kind === 'constant' && typeof expr.value === 'string';
+  return printed(
+    isLiteral ? { ...expr, kind: 'cast', arg: expr, type: { ...type, modifiers: undefined }, typeLocation: -1 } : expr,
+    session,
+  );
+}
 
 export function printed(root: Expr | Query | undefined, { lookup: { path } }: Session, row?: Source): Value {
   return root ? (printSql(root, { path, row, typedLiterals: true }) ?? UNKNOWN) : null;
@@ -53,6 +63,18 @@ function constraintDefinition({ form, columns, check, references, validated }: C
   return `FOREIGN KEY ${list(columns)} REFERENCES ${target}${action('UPDATE', references.onUpdate)}${action('DELETE', references.onDelete)}${ending}`;
 }
 
+/** The function's arguments are not kept, so they are left out. */
+function triggerDefinition(
+  { name, relation, routine, timing, events, columns, forEachRow, when }: Trigger,
+  { lookup }: Session,
+): Value {
+  if (!routine || when) return UNKNOWN;
+  const ofColumns = columns.length > 0 ? ` OF ${columns.map((column) => quoteName(column.name)).join(', ')}` : '';
+  const firing = events.map((event) => event.toUpperCase() + (event === 'update' ? ofColumns : '')).join(' OR ');
+  const action = `FOR EACH ${forEachRow ? 'ROW' : 'STATEMENT'} EXECUTE FUNCTION ${nameInPath(routine, lookup.path)}()`;
+  return `CREATE TRIGGER ${quoteName(name)} ${timing.toUpperCase()} ${firing} ON ${fullName(relation)} ${action}`;
+}
+
 function routineDefinition(routine: Routine, { lookup: { path } }: Session): Value {
   const { form, source, volatility, strict: isStrict, securityDefiner, settings } = routine;
   if (!source || (source instanceof WrittenBody && source.isAtomic)) return UNKNOWN;
@@ -79,11 +101,11 @@ function routineDefinition(routine: Routine, { lookup: { path } }: Session): Val
 function ofKind<K extends CatalogObject['kind']>(
   kind: K,
   type: string,
-  print: (object: Extract<CatalogObject, { kind: K }>, session: Session) => Value,
+  print: (object: Extract<CatalogObject, { kind: K }>, session: Session, option: Value | undefined) => Value,
 ): BuiltIn {
-  return strict(([value], session) => {
+  return strict(([value, option], session) => {
     const object = objectOf(value, type, session);
-    return object?.kind === kind ? print(object as Extract<CatalogObject, { kind: K }>, session) : UNKNOWN;
+    return object?.kind === kind ? print(object as Extract<CatalogObject, { kind: K }>, session, option) : UNKNOWN;
   });
 }
 
@@ -102,7 +124,12 @@ export const DEFINITION_FUNCTIONS: BuiltIns = {
   pg_get_viewdef: ofKind('view', 'regclass', ({ query }, session) =>
     fromTemplate(`${templateOf(printed(query, session))};`),
   ),
-  pg_get_indexdef: ofKind('index', 'regclass', indexDefinition),
+  pg_get_indexdef: ofKind('index', 'regclass', (index, session, place) =>
+    typeof place === 'number' && place > 0
+      ? printed(index.keys[place - 1]?.expr, session)
+      : indexDefinition(index, session),
+  ),
+  pg_get_triggerdef: ofKind('trigger', 'oid', triggerDefinition),
   pg_get_constraintdef: ofKind('constraint', 'oid', constraintDefinition),
   pg_get_functiondef: ofKind('routine', 'regprocedure', routineDefinition),
   pg_get_function_arguments: ofKind('routine', 'regprocedure', (routine, { lookup }) =>
@@ -111,13 +138,17 @@ export const DEFINITION_FUNCTIONS: BuiltIns = {
   pg_get_function_identity_arguments: ofKind('routine', 'regprocedure', (routine, { lookup }) =>
     printParameters(routine, lookup.path, false),
   ),
-  pg_get_function_result: ofKind('routine', 'regprocedure', (routine, { lookup }) => printResult(routine, lookup.path)),
-  pg_function_is_visible: ofKind('routine', 'regprocedure', ({ schema }, { lookup }) => lookup.path.includes(schema)),
-  pg_table_is_visible: ofKind(
-    'table',
-    'regclass',
-    (table, { lookup }) => lookup.relation({ name: table.name }) === table,
+  pg_get_function_result: ofKind('routine', 'regprocedure', (routine, { lookup }) =>
+    routine.form === 'procedure' ? null : printResult(routine, lookup.path),
   ),
+  pg_function_is_visible: ofKind('routine', 'regprocedure', ({ schema }, { lookup }) => lookup.path.includes(schema)),
+  pg_table_is_visible: strict(([id], session) => {
+    const object = objectOf(id, 'regclass', session);
+    return (
+      object &&
+      (session.lookup.relation({ name: object.name }) ?? session.lookup.index({ name: object.name })) === object
+    );
+  }),
   oidvectortypes: strict(([ids], session) =>
     asArray(ids)
       ?.map((id) => printType(typeWithId(id, session) ?? { name: '' }, session.lookup.path))

@@ -1,9 +1,11 @@
 import { PUBLIC } from '../../catalog/catalog.js';
-import type { Column, Constraint, Relation, Securable, SqlType } from '../../catalog/model.js';
+import type { Column, Constraint, Grant, Relation, Routine, Securable, SqlType } from '../../catalog/model.js';
+import { ALL_PRIVILEGES } from '../../catalog/privileges.js';
+import { resultType } from '../../catalog/signature.js';
 import { OWN_TYPES } from './object-ids.js';
 import { printType } from '../../catalog/types.js';
 import { UNKNOWN, type Value } from '../evaluator/value.js';
-import { FOREIGN_KEY_ACTIONS, printed } from './definitions.js';
+import { FOREIGN_KEY_ACTIONS, printed, printedDefault } from './definitions.js';
 import {
   type Extent,
   type Getters,
@@ -49,6 +51,42 @@ function dataType(type: SqlType | undefined): Value {
   return !type.definition && OWN_TYPES.includes(type.name) ? printType(type) : 'USER-DEFINED';
 }
 
+const internalName = (type: SqlType | undefined) =>
+  type ? `${type.isArray ? '_' : ''}${(type.definition ?? type).name}` : UNKNOWN;
+const numericModifier =
+  (place: number) =>
+  ({ type }: Column) =>
+    type?.name === 'numeric'
+      ? (type.modifiers?.[place] ?? null)
+      : !type || /^(int|float)\d/.test(type.name)
+        ? UNKNOWN
+        : null;
+const specificName = ({ name, id }: Routine) => `${name}_${String(id)}`;
+
+const ofGrant: Getters<{ readonly grant: Grant }> = {
+  grantee: ({ grant }) => (grant.grantee === PUBLIC ? 'PUBLIC' : grant.grantee.name),
+  privilege_type: ({ grant }) => grant.privilege.toUpperCase(),
+  is_grantable: ({ grant }) => yesOrNo(grant.grantable),
+};
+
+/** A table's grants count for each of its columns. */
+const columnGrants = () =>
+  systemTable(
+    (extent) =>
+      membersOf(
+        membersOf(listed(extent), ({ columns }) => columns),
+        (column) =>
+          [...column.relation.acl.grants, ...column.acl.grants]
+            .filter(({ privilege }) => ALL_PRIVILEGES.column.includes(privilege))
+            .map((grant) => ({ column, grant })),
+      ),
+    {
+      ...ofTable(({ column }: { column: Column }) => column.relation),
+      column_name: ({ column }) => column.name,
+      ...ofGrant,
+    },
+  );
+
 const columnUsage = (columnsOf: (constraint: Constraint) => readonly Column[]) =>
   systemTable(
     (extent) =>
@@ -64,20 +102,17 @@ const columnUsage = (columnsOf: (constraint: Constraint) => readonly Column[]) =
     },
   );
 
-const grants = (objects: (extent: Extent) => readonly Securable[], prefix: string, withPublic: boolean) =>
+const grants = (objects: (extent: Extent) => readonly Securable[], prefix: string) =>
   systemTable(
     (extent) =>
       objects(extent).flatMap((object) =>
-        object.acl.grants
-          .filter(({ grantee, privilege }) => privilege !== 'maintain' && (withPublic || grantee !== PUBLIC))
-          .map((grant) => ({ object, grant })),
+        object.acl.grants.filter(({ privilege }) => privilege !== 'maintain').map((grant) => ({ object, grant })),
       ),
     {
       [`${prefix}_schema`]: ({ object }) => ('schema' in object ? object.schema.name : null),
       [`${prefix}_name`]: ({ object }) => object.name,
-      grantee: ({ grant }) => (grant.grantee === PUBLIC ? 'PUBLIC' : grant.grantee.name),
-      privilege_type: ({ grant }) => grant.privilege.toUpperCase(),
-      is_grantable: ({ grant }) => yesOrNo(grant.grantable),
+      specific_name: ({ object }) => (object.kind === 'routine' ? specificName(object) : null),
+      ...ofGrant,
     },
   );
 
@@ -111,9 +146,11 @@ export const informationSchema = (): Record<string, SystemTable> => ({
     ordinal_position: ({ number }) => number,
     is_nullable: ({ notNull }) => yesOrNo(!notNull),
     data_type: ({ type }) => dataType(type),
-    udt_name: ({ type }) => (type ? `${type.isArray ? '_' : ''}${(type.definition ?? type).name}` : UNKNOWN),
+    udt_name: ({ type }) => internalName(type),
     udt_schema: ({ type }) => type?.definition?.schema.name ?? 'pg_catalog',
-    column_default: (column, session) => printed(column.default?.expr, session),
+    column_default: printedDefault,
+    numeric_precision: numericModifier(0),
+    numeric_scale: numericModifier(1),
     character_maximum_length: ({ type }) =>
       type?.name === 'varchar' || type?.name === 'bpchar' ? (type.modifiers?.[0] ?? null) : null,
     is_identity: ({ isIdentity }) => yesOrNo(isIdentity),
@@ -153,14 +190,32 @@ export const informationSchema = (): Record<string, SystemTable> => ({
     routine_schema: ({ schema }) => schema.name,
     specific_schema: ({ schema }) => schema.name,
     routine_name: ({ name }) => name,
-    specific_name: ({ name, id }) => `${name}_${String(id)}`,
+    specific_name: specificName,
     routine_type: ({ form }) => (form === 'aggregate' ? null : form.toUpperCase()),
-    data_type: ({ returns }) => dataType(returns),
+    data_type: (routine) => (routine.form === 'procedure' ? null : dataType(resultType(routine))),
     security_type: ({ securityDefiner }) => (securityDefiner ? 'DEFINER' : 'INVOKER'),
     routine_definition: ({ source }) => source?.text ?? null,
   }),
-  table_privileges: grants(listed, 'table', true),
-  role_table_grants: grants(listed, 'table', false),
-  routine_privileges: grants(routines, 'routine', true),
-  role_routine_grants: grants(routines, 'routine', false),
+  parameters: systemTable(
+    (extent) =>
+      membersOf(routines(extent), (routine) =>
+        routine.parameters.map((parameter, place) => ({ routine, parameter, place })),
+      ),
+    {
+      specific_schema: ({ routine }) => routine.schema.name,
+      specific_name: ({ routine }) => specificName(routine),
+      ordinal_position: ({ place }) => place + 1,
+      parameter_name: ({ parameter }) => parameter.name ?? null,
+      parameter_mode: ({ parameter: { mode } }) =>
+        mode === 'variadic' ? 'IN' : mode === 'table' ? 'OUT' : mode.toUpperCase(),
+      data_type: ({ parameter }) => dataType(parameter.type),
+      udt_name: ({ parameter }) => internalName(parameter.type),
+    },
+  ),
+  table_privileges: grants(listed, 'table'),
+  role_table_grants: grants(listed, 'table'),
+  column_privileges: columnGrants(),
+  role_column_grants: columnGrants(),
+  routine_privileges: grants(routines, 'routine'),
+  role_routine_grants: grants(routines, 'routine'),
 });

@@ -12,6 +12,7 @@ const CATALOGS: Partial<Record<CatalogObject['kind'], string>> = {
   trigger: 'pg_trigger',
   constraint: 'pg_constraint',
   default: 'pg_attrdef',
+  schema: 'pg_namespace',
 };
 
 function dependencies(extent: Extent) {
@@ -35,6 +36,7 @@ function dependencies(extent: Extent) {
 
 const idOf = (object: CatalogObject) => (object.kind === 'column' ? object.relation : object).id;
 const partOf = (object: CatalogObject) => (object.kind === 'column' ? object.number : 0);
+export const catalogOf = ({ kind }: CatalogObject, session: Session): Value => classOf(CATALOGS[kind], session);
 const classOf = (name: string | undefined, session: Session): Value =>
   systemRelation(session, { name: name ?? 'pg_class' })?.id ?? null;
 
@@ -45,7 +47,7 @@ export const dependencyTables = (): Record<string, SystemTable> => ({
     classid: ({ object }, session) => classOf(object.kind === 'view' ? 'pg_rewrite' : CATALOGS[object.kind], session),
     objid: ({ object }) => idOf(object),
     objsubid: ({ object }) => partOf(object),
-    refclassid: ({ on }, session) => classOf(CATALOGS[on.kind], session),
+    refclassid: ({ on }, session) => catalogOf(on, session),
     refobjid: ({ on }) => idOf(on),
     refobjsubid: ({ on }) => partOf(on),
     deptype: ({ type }) => type,

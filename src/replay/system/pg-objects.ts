@@ -1,6 +1,7 @@
 // pg_catalog's tables about everything but relations.
 import type { Role, SqlType } from '../../catalog/model.js';
-import { UNKNOWN } from '../evaluator/value.js';
+import { resultType } from '../../catalog/signature.js';
+import { countingFromZero, UNKNOWN } from '../evaluator/value.js';
 import { OWN_TYPES, typeId } from './object-ids.js';
 import { aclItems } from './privileges.js';
 import {
@@ -58,8 +59,16 @@ export const objectTables = (): Record<string, SystemTable> => ({
     provolatile: ({ volatility }) => volatility.charAt(0),
     pronargs: ({ inputs }) => inputs.length,
     pronargdefaults: ({ inputs }) => inputs.filter((input) => input.default).length,
-    prorettype: ({ returns, form }) => typeId(returns ?? { name: form === 'procedure' ? 'void' : 'record' }),
-    proargtypes: ({ inputs }) => inputs.map(({ type }) => typeId(type)),
+    prorettype: (routine) => typeId(resultType(routine)),
+    proargtypes: ({ inputs }) =>
+      countingFromZero(
+        inputs.map(({ type }) => typeId(type)),
+        'vector',
+      ),
+    proargmodes: ({ parameters }) =>
+      parameters.every(({ mode }) => mode === 'in')
+        ? null
+        : parameters.map(({ mode }) => (mode === 'inout' ? 'b' : mode.charAt(0))),
     proargnames: ({ parameters }) =>
       parameters.some(({ name }) => name) ? parameters.map(({ name }) => name ?? '') : null,
     prosrc: ({ source }) => source?.text ?? UNKNOWN,

@@ -1,10 +1,13 @@
 // pg_catalog's tables about relations and their parts.
 import type { Clause, Column, Index, Policy, Relation, View } from '../../catalog/model.js';
-import { UNKNOWN, type Value } from '../evaluator/value.js';
+import { countingFromZero, UNKNOWN, type Value } from '../evaluator/value.js';
+import { findColumn } from '../resolve.js';
 import type { Session } from '../session.js';
-import { indexDefinition, printed, typeModifier } from './definitions.js';
+import { childrenOf } from '../statements/columns.js';
+import { TRIGGER_BITS } from '../statements/triggers.js';
+import { indexDefinition, printed, printedDefault, typeModifier } from './definitions.js';
 import { typeId } from './object-ids.js';
-import { aclItems } from './privileges.js';
+import { aclItems, printAcl } from './privileges.js';
 import { type Extent, membersOf, relations, type SystemTable, systemTable, tables, unknown } from './table.js';
 
 const POLICY_COMMANDS = { select: 'r', insert: 'a', update: 'w', delete: 'd', all: '*' };
@@ -24,7 +27,15 @@ function printedClause(clause: Clause | undefined, session: Session): Value {
 
 function relkind(object: Relation | Index): string {
   if (object.kind === 'table') return { plain: 'r', partitioned: 'p', foreign: 'f' }[object.form];
-  return object.kind === 'view' ? (object.materialized ? 'm' : 'v') : object.kind === 'index' ? 'i' : 'S';
+  return object.kind === 'view'
+    ? object.materialized
+      ? 'm'
+      : 'v'
+    : object.kind === 'sequence'
+      ? 'S'
+      : relkind(object.relation) === 'p'
+        ? 'I'
+        : 'i';
 }
 
 const holder = (object: Relation | Index): Relation => (object.kind === 'index' ? object.relation : object);
@@ -47,6 +58,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
     relacl: (object) => (object.kind === 'index' ? null : aclItems(object)),
     reloptions: (object) =>
       object.kind === 'view' && object.options.size > 0 ? [...object.options].map((option) => option.join('=')) : null,
+    relhassubclass: (object, session) => object.kind === 'table' && childrenOf(session, object).length > 0,
     reltuples: unknown,
   }),
   pg_tables: systemTable((extent) => tables(extent).filter(({ form }) => form !== 'foreign'), {
@@ -55,6 +67,11 @@ export const relationTables = (): Record<string, SystemTable> => ({
     tableowner: ({ owner }) => owner.name,
     rowsecurity: ({ rls }) => rls,
     hasindexes: (table) => table.indexes.length > 0,
+  }),
+  pg_stat_user_tables: systemTable((extent) => relations(extent).filter((each) => 'rpm'.includes(relkind(each))), {
+    relid: ({ id }) => id,
+    schemaname: ({ schema }) => schema.name,
+    relname: ({ name }) => name,
   }),
   pg_views: systemTable(views(false), {
     ...viewColumns,
@@ -87,6 +104,10 @@ export const relationTables = (): Record<string, SystemTable> => ({
     atttypid: ({ type }) => typeId(type),
     atttypmod: ({ type }) => typeModifier(type),
     attnotnull: ({ notNull }) => notNull,
+    attacl: ({ acl, relation }) => (acl.grants.length > 0 ? printAcl(acl, relation.owner) : null),
+    attislocal: ({ isLocal }) => isLocal,
+    attinhcount: ({ relation, name }) =>
+      relation.kind === 'table' ? relation.parents.filter((parent) => findColumn(parent, name)).length : 0,
     attisdropped: () => false,
     atthasdef: (column) => column.default !== undefined || column.isGenerated,
     attidentity: ({ isIdentity }) => (isIdentity ? UNKNOWN : ''),
@@ -97,7 +118,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
     {
       adrelid: ({ column }) => column.relation.id,
       adnum: ({ column }) => column.number,
-      adbin: ({ expr }, session) => printed(expr, session),
+      adbin: ({ column }, session) => printedDefault(column, session),
     },
   ),
   pg_policy: systemTable(policies, {
@@ -127,7 +148,8 @@ export const relationTables = (): Record<string, SystemTable> => ({
     contype: ({ form }) => CONSTRAINT_TYPES[form],
     conrelid: ({ table }) => table.id,
     conindid: ({ index }) => index?.id ?? 0,
-    conparentid: () => 0,
+    conparentid: ({ partOf, check }) => (check ? undefined : partOf.find(({ kind }) => kind === 'constraint')?.id) ?? 0,
+    conislocal: ({ partOf }) => !partOf.some(({ kind }) => kind === 'constraint'),
     conkey: ({ columns }) => numbers(columns),
     confrelid: ({ references }) => references?.table.id ?? 0,
     confkey: ({ references }) => (references ? numbers(references.columns) : null),
@@ -145,6 +167,12 @@ export const relationTables = (): Record<string, SystemTable> => ({
     indisready: () => true,
     indnkeyatts: ({ keys }) => keys.length,
     indnatts: ({ keys }) => keys.length,
+    indkey: ({ keys }) =>
+      countingFromZero(
+        keys.map(({ expr }) => (expr.kind === 'column' ? (expr.column?.number ?? 0) : 0)),
+        'vector',
+      ),
+    indexprs: ({ keys }, session) => printed(keys.find(({ expr }) => expr.kind !== 'column')?.expr, session),
     indpred: ({ where }, session) => printed(where, session),
   }),
   pg_indexes: systemTable(indexes, {
@@ -159,6 +187,11 @@ export const relationTables = (): Record<string, SystemTable> => ({
     tgrelid: ({ relation }) => relation.id,
     tgfoid: ({ routine }) => routine?.id ?? -1,
     tgenabled: ({ enabled }) => (enabled ? 'O' : 'D'),
+    tgtype: ({ timing, events, forEachRow }) =>
+      Object.entries(TRIGGER_BITS).reduce(
+        (bits, [name, bit]) => (name === timing || events.includes(name) ? bits | bit : bits),
+        Number(forEachRow),
+      ),
     tgisinternal: () => false,
   }),
 });

@@ -1,7 +1,8 @@
 import { PUBLIC } from '../../catalog/catalog.js';
-import type { Role, Securable } from '../../catalog/model.js';
-import { findGrant, hasPrivilege, rolesOf } from '../../catalog/privileges.js';
+import type { Acl, ObjectClass, Role, Securable } from '../../catalog/model.js';
+import { classOf, findGrant, hasPrivilege, rolesOf } from '../../catalog/privileges.js';
 import { quoteName } from '../../catalog/quote.js';
+import { builtInAcl } from '../acl.js';
 import { asArray } from '../evaluator/functions/arrays.js';
 import { type BuiltIns, strict } from '../evaluator/functions/built-in.js';
 import { Row, templateOf, type Value } from '../evaluator/value.js';
@@ -22,14 +23,26 @@ const LETTERS = {
   create: 'C',
 };
 
+const CLASS_LETTERS: Partial<Record<string, ObjectClass>> = { r: 'table', s: 'sequence', f: 'function', n: 'schema' };
+
 /** As an aclitem[]: `anon=r/postgres`. */
-export function aclItems({ acl: { grants }, owner }: Securable): Value {
+export function printAcl({ grants }: Acl, owner: Role): string[] {
   return [...new Set(grants.map(({ grantee }) => grantee))].map((role) => {
-    const held = Object.entries(LETTERS).filter(([name]) =>
-      grants.some(({ grantee, privilege }) => grantee === role && privilege === name),
-    );
-    return `${role === PUBLIC ? '' : quoteName(role.name)}=${held.map(([, letter]) => letter).join('')}/${quoteName(owner.name)}`;
+    const letters = Object.entries(LETTERS).map(([name, letter]) => {
+      const grant = grants.find(({ grantee, privilege }) => grantee === role && privilege === name);
+      return !grant ? '' : grant.grantable ? `${letter}*` : letter;
+    });
+    return `${role === PUBLIC ? '' : quoteName(role.name)}=${letters.join('')}/${quoteName(owner.name)}`;
   });
+}
+
+/** Null for an object that still has what Postgres gave it. */
+export function aclItems(object: Securable): Value {
+  const { acl, owner } = object;
+  const items = printAcl(acl, owner);
+  const isUntouched =
+    acl.revokes.length === 0 && items.join() === printAcl(builtInAcl(classOf(object), owner), owner).join();
+  return isUntouched ? null : items;
 }
 
 function roleOf(value: Value | undefined, session: Session): Role | undefined {
@@ -71,6 +84,10 @@ export const PRIVILEGE_FUNCTIONS: BuiltIns = {
   has_any_column_privilege: inquiry('regclass', 'any'),
   has_function_privilege: inquiry('regprocedure'),
   has_schema_privilege: inquiry('regnamespace'),
+  acldefault: strict(([letter = '', id], session) => {
+    const [objectClass, owner] = [CLASS_LETTERS[templateOf(letter)], roleOf(id, session)];
+    return objectClass && owner && printAcl(builtInAcl(objectClass, owner), owner);
+  }),
   pg_has_role: strict((args, session) => {
     const [mode = '', name, memberName] = args.toReversed();
     const [role, member] = [roleOf(name, session), roleOf(memberName, session)];
@@ -88,7 +105,7 @@ export const PRIVILEGE_SETS: BuiltIns = {
       const [grantee = '', letters = '', grantor] = templateOf(item).replaceAll('"', '').split(/[=/]/);
       const ids = [grantor, grantee].map((name) => roleOf(name === '' ? 0 : name, session)?.id ?? null);
       return Object.entries(LETTERS).flatMap(([name, letter]) =>
-        letters.includes(letter) ? [new Row([], [...ids, name.toUpperCase(), false])] : [],
+        letters.includes(letter) ? [new Row([], [...ids, name.toUpperCase(), letters.includes(`${letter}*`)])] : [],
       );
     }),
   ),

@@ -14,6 +14,6 @@ export function systemRelation(session: Session, { schema: schemaName, name }: N
   if (!schema || known) return known;
   const table = newTable(session, schema, name, { origin: 'system', columnsKnown: false });
   for (const column of findSystemTable(table)?.columns ?? [])
-    newColumn(session, table, column, undefined, { origin: 'system' });
+    newColumn(session, table, column, column.endsWith('name') ? { name: 'name' } : undefined, { origin: 'system' });
   return table;
 }

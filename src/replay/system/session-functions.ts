@@ -4,8 +4,9 @@ import { signatureOf } from '../../catalog/signature.js';
 import { truthOf } from '../evaluator/casts.js';
 import { type BuiltIns, strict } from '../evaluator/functions/built-in.js';
 import { Row, templateOf, UNKNOWN, type Value } from '../evaluator/value.js';
-import type { Announcement } from '../session.js';
+import type { Announcement, Session } from '../session.js';
 import { setSetting } from '../statements/settings.js';
+import { catalogOf } from './pg-depend.js';
 
 /** Migrations ask in order to leave out what an old server lacks. */
 const SERVER_VERSION = '170000';
@@ -38,10 +39,11 @@ export const SESSION_FUNCTIONS: BuiltIns = {
 };
 
 export const SESSION_SETS: BuiltIns = {
-  pg_event_trigger_ddl_commands: (_, { event }) => event?.map(commandRow) ?? UNKNOWN,
+  pg_event_trigger_ddl_commands: (_, session) =>
+    session.event?.map((command) => commandRow(command, session)) ?? UNKNOWN,
 };
 
-function commandRow({ tag, object }: Announcement): Value {
+function commandRow({ tag, object }: Announcement, session: Session): Value {
   const schema = 'schema' in object ? object.schema : undefined;
   const identity =
     object.kind === 'routine'
@@ -49,7 +51,10 @@ function commandRow({ tag, object }: Announcement): Value {
       : schema
         ? fullName({ schema, name: object.name })
         : quoteName(object.name);
-  return new Row([], [UNKNOWN, object.id, 0, tag, objectType(object), schema?.name ?? null, identity, false]);
+  return new Row(
+    [],
+    [catalogOf(object, session), object.id, 0, tag, objectType(object), schema?.name ?? null, identity, false],
+  );
 }
 
 function objectType(object: CatalogObject): string {

@@ -1,6 +1,18 @@
 import { parseArray } from '../casts.js';
-import { fromTemplate, hasUnknown, keyOf, Row, templateOf, UNKNOWN, type Value } from '../value.js';
+import { Moment } from '../time.js';
+import {
+  fromTemplate,
+  hasUnknown,
+  keyOf,
+  lowerBound,
+  outputOf,
+  Row,
+  templateOf,
+  UNKNOWN,
+  type Value,
+} from '../value.js';
 import { type BuiltIn, type BuiltIns, strict } from './built-in.js';
+import { momentSeries } from './dates.js';
 
 const LONGEST_SERIES = 10_000;
 
@@ -31,10 +43,21 @@ function series(from: number, to: number, step: number): number[] | undefined {
   return length <= LONGEST_SERIES ? Array.from({ length }, (_, index) => from + index * step) : undefined;
 }
 
+function boundsOf(items: Value[], dimension: Value): [lower: number, upper: number] | undefined {
+  const [length, lower] = [lengthOf(items, dimension), lowerBound(items)];
+  return length === null ? undefined : [lower, lower + length - 1];
+}
+
+const dimensionsOf = (value: Value | undefined): number => (Array.isArray(value) ? 1 + dimensionsOf(value[0]) : 0);
+
 export const ARRAY_FUNCTIONS: BuiltIns = {
   array_length: onArray(lengthOf),
-  array_upper: onArray(lengthOf),
-  array_lower: onArray((items) => (items.length > 0 ? 1 : null)),
+  array_lower: onArray((items, dimension) => boundsOf(items, dimension)?.[0] ?? null),
+  array_upper: onArray((items, dimension) => boundsOf(items, dimension)?.[1] ?? null),
+  array_ndims: onArray((items) => (items.length > 0 ? dimensionsOf(items) : null)),
+  array_replace: onArray((items, from, to) =>
+    hasUnknown([...items, from]) ? UNKNOWN : items.map((each) => (keyOf(each) === keyOf(from) ? to : each)),
+  ),
   cardinality: onArray((items) => flatten(items).length),
   array_append: onArray((items, item) => [...items, item], []),
   array_prepend: ([item = null, array = null], session) => onArray((items) => [item, ...items], [])([array], session),
@@ -44,13 +67,14 @@ export const ARRAY_FUNCTIONS: BuiltIns = {
   ),
   array_position: onArray((items, item) => {
     const place = items.findIndex((each) => keyOf(each) === keyOf(item));
-    return hasUnknown([...items, item]) ? UNKNOWN : place < 0 ? null : place + 1;
+    return hasUnknown([...items, item]) ? UNKNOWN : place < 0 ? null : place + lowerBound(items);
   }),
-  array_to_string: onArray((items, separator) =>
+  array_to_string: onArray((items, separator, forNull = null) =>
     fromTemplate(
       flatten(items)
+        .map((item) => item ?? forNull)
         .filter((item) => item !== null)
-        .map(templateOf)
+        .map(outputOf)
         .join(templateOf(separator)),
     ),
   ),
@@ -71,8 +95,11 @@ export const ARRAY_SETS: BuiltIns = {
         ),
     );
   },
-  generate_subscripts: onArray((items, dimension) => series(1, lengthOf(items, dimension) ?? 0, 1) ?? UNKNOWN),
-  generate_series: strict(([from, to, step = 1]) =>
-    typeof from === 'number' && typeof to === 'number' && typeof step === 'number' ? series(from, to, step) : undefined,
-  ),
+  generate_subscripts: onArray((items, dimension) => series(...(boundsOf(items, dimension) ?? [1, 0]), 1) ?? UNKNOWN),
+  generate_series: strict(([from, to = null, step = 1]) => {
+    if (from instanceof Moment) return momentSeries(from, to, step, LONGEST_SERIES);
+    return typeof from === 'number' && typeof to === 'number' && typeof step === 'number'
+      ? series(from, to, step)
+      : undefined;
+  }),
 };

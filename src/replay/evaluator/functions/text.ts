@@ -1,9 +1,13 @@
 import { createHash } from 'node:crypto';
+import { splitNames } from '../../../catalog/lookup.js';
 import { quoteName, quoteText } from '../../../catalog/quote.js';
 import { PostgresError } from '../../errors.js';
 import { similarToRegex, withBackslashEscape, withRegex } from '../patterns.js';
-import { fromTemplate, isUnknown, templateOf, UNKNOWN, type Value } from '../value.js';
+import { Moment } from '../time.js';
+import { fromTemplate, isUnknown, outputOf, templateOf, UNKNOWN, type Value } from '../value.js';
 import { type BuiltIn, type BuiltIns, onTexts, strict } from './built-in.js';
+import { formatMoment } from './dates.js';
+import { groupsOf } from './regular-expressions.js';
 
 const LONGEST_TEXT = 1 << 22;
 
@@ -14,9 +18,7 @@ const onTemplate =
     value === null ? null : fromTemplate(change(templateOf(value)));
 
 const nullable = (value: Value) => (value === null ? 'NULL' : quoteText(templateOf(value)));
-const present = (values: readonly Value[]) => values.filter((value) => value !== null).map(templateOf);
-const groupsOf = (match: RegExpExecArray): Value[] =>
-  match.length > 1 ? Array.from(match.slice(1), (group?: string) => group ?? null) : [match[0]];
+const present = (values: readonly Value[]) => values.filter((value) => value !== null).map(outputOf);
 
 const trim = (start: boolean, end: boolean) =>
   onTexts((text, characters = ' ') => {
@@ -54,12 +56,28 @@ function format([pattern = null, ...args]: readonly Value[]): Value {
         throw new PostgresError('invalid_parameter_value', 'format() does not fit its arguments');
       if (type === 'I' && value === null)
         throw new PostgresError('null_value_not_allowed', 'null cannot be formatted as a name');
-      const printed = type === 'L' ? nullable(value) : type === 'I' ? quoteName(templateOf(value)) : templateOf(value);
+      const output = outputOf(value);
+      const printed =
+        type === 'L' ? nullable(value === null ? null : output) : type === 'I' ? quoteName(output) : output;
       return printed[left ? 'padEnd' : 'padStart'](Math.min(Number(width), LONGEST_TEXT));
     },
   );
   return fromTemplate(text);
 }
+
+function formatNumber(value: Value | undefined, mask: string): string | undefined {
+  const [, fill, digits = '', padded = ''] = /^(fm)?(9*(0[09]*)?)$/i.exec(mask) ?? [];
+  if (typeof value !== 'number' || !/^\d+$/.test(String(value)) || String(value).length > digits.length)
+    return undefined;
+  const text = String(value).padStart(padded.length, '0');
+  return fill ? text : text.padStart(digits.length + 1);
+}
+
+const split: BuiltIn = ([text = null, separator = null, nullText]) => {
+  if (typeof text !== 'string' || isUnknown(separator)) return text === null ? null : UNKNOWN;
+  const parts = separator === null ? Array.from(text) : separator === '' ? [text] : text.split(templateOf(separator));
+  return text === '' ? [] : parts.map((part) => (part === nullText ? null : part));
+};
 
 export const TEXT_FUNCTIONS: BuiltIns = {
   format,
@@ -95,45 +113,26 @@ export const TEXT_FUNCTIONS: BuiltIns = {
     text.length * Number(count) > LONGEST_TEXT ? undefined : text.repeat(Math.max(Number(count), 0)),
   ),
   split_part: onTexts(
-    (text, separator, place) => text.split(separator).at(Number(place) - Number(Number(place) > 0)) ?? '',
+    (text, separator, place) =>
+      (separator === '' ? [text] : text.split(separator)).at(Number(place) - Number(Number(place) > 0)) ?? '',
   ),
   chr: onTexts((code) => String.fromCodePoint(Number(code))),
   md5: onTexts((text) => createHash('md5').update(text).digest('hex')),
-  to_char: strict(([value, mask]) =>
-    typeof value === 'number' && typeof mask === 'string' && /^fm0+$/i.test(mask)
-      ? String(value).padStart(mask.length - 2, '0')
-      : undefined,
+  ascii: onTexts((text) => text.codePointAt(0) ?? 0),
+  reverse: onTexts((text) => Array.from(text).reverse().join('')),
+  overlay: onTexts(
+    (text, part, from, count = String(part.length)) =>
+      text.slice(0, Number(from) - 1) + part + text.slice(Number(from) - 1 + Number(count)),
+  ),
+  parse_ident: onTexts((text) => splitNames(text, '.')),
+  to_char: strict(([value, mask = '']) =>
+    value instanceof Moment ? formatMoment(value, templateOf(mask)) : formatNumber(value, templateOf(mask)),
   ),
   like_escape: onTexts(withBackslashEscape),
   similar_to_escape: onTexts((pattern, escape = '\\') => similarToRegex(withBackslashEscape(pattern, escape))),
-  string_to_array: onTexts((text, separator) => (text === '' ? [] : text.split(separator))),
-  regexp_like: onTexts((text, pattern, flags = '') => withRegex(pattern, flags, (regex) => regex.test(text))),
-  regexp_count: onTexts((text, pattern) => withRegex(pattern, 'g', (regex) => [...text.matchAll(regex)].length)),
-  regexp_split_to_array: onTexts((text, pattern, flags = '') =>
-    withRegex(pattern, flags, (regex) => text.split(regex)),
-  ),
-  regexp_match: onTexts((text, pattern, flags = '') =>
-    withRegex(pattern, flags, (regex) => {
-      const match = regex.exec(text);
-      return match && groupsOf(match);
-    }),
-  ),
-  regexp_replace: onTexts((text, pattern, replacement, flags = '') => {
-    const converted = replacement.replace(/\$|\\([\d&\\])/g, (_, group?: string) =>
-      group === undefined ? '$$' : group === '\\' ? group : group === '&' ? '$&' : `$0${group}`,
-    );
-    return withRegex(pattern, flags, (regex) => text.replace(regex, converted));
-  }),
+  string_to_array: split,
 };
 
 export const TEXT_SETS: BuiltIns = {
-  string_to_table: onTexts((text, separator) => text.split(separator)),
-  regexp_split_to_table: onTexts((text, pattern, flags = '') =>
-    withRegex(pattern, flags, (regex) => text.split(regex)),
-  ),
-  regexp_matches: onTexts((text, pattern, flags = '') =>
-    withRegex(pattern, `${flags}g`, (regex) =>
-      [...text.matchAll(regex)].slice(0, flags.includes('g') ? undefined : 1).map(groupsOf),
-    ),
-  ),
+  string_to_table: split,
 };

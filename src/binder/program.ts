@@ -97,7 +97,7 @@ class ProgramBinder {
       case 'raise':
         return step.isError ? { kind: 'failure', ...site } : next(state);
       case 'return':
-        return this.returned(step, state) ?? this.finish(state);
+        return (this.routine.returnsSet ? undefined : this.returned(step, state)) ?? this.finish(state);
       case 'return-next': {
         const row: Expr = { kind: 'array', ...site, args: [this.returned(step, state) ?? this.unknown] };
         return next({ ...state, returned: [...state.returned, row] });

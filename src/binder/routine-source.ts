@@ -9,6 +9,7 @@ import type { Program } from '../sql/plpgsql/program.js';
 import { parseStatements, type Statement, syntaxProblem } from '../sql/script.js';
 import { type Context, unplaced } from './context.js';
 import { bindExpr } from './expression.js';
+import { withInitialValues } from './initial-values.js';
 import { bindProgram } from './program.js';
 import { bindQuery } from './query.js';
 import { VariableScope } from './variables.js';
@@ -72,7 +73,7 @@ export function parseBody(sql: Fragment, language: string, header: RoutineHeader
   }
   if (language !== 'plpgsql') return { kind: 'unreadable', reason: `it is written in ${language}` };
   const program = parseProgram(sql, header);
-  if ('body' in program) return { kind: 'plpgsql', program };
+  if ('body' in program) return { kind: 'plpgsql', program: withInitialValues(program, sql) };
   return { kind: 'unreadable', reason: 'its body could not be parsed', problem: program.problem };
 }
 

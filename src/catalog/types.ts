@@ -59,6 +59,8 @@ const RESULT_TYPES = new Map(
     int8: 'count',
   }).flatMap(([name, functions]) => functions.split(' ').map((each): [string, SqlType] => [each, { name }])),
 );
+/** From narrow to wide. */
+const NUMBERS = ['int2', 'int4', 'int8', 'numeric', 'float8'];
 const COMPARISONS = new Set(['=', '<>', '<', '>', '<=', '>=', '~~', '~~*', '@>', '<@', '?', '&&', 'is distinct from']);
 
 /** An expression's type, where that is plain to see. A quoted literal has none until its context gives it one. */
@@ -83,7 +85,7 @@ export function typeOf(expr: Expr): SqlType | undefined {
     case 'operator':
       if (COMPARISONS.has(expr.operator)) return BOOLEAN;
       if (expr.operator === '->>' || expr.operator === '#>>') return TEXT;
-      return ['->', '#>', '||'].includes(expr.operator) && expr.left ? typeOf(expr.left) : undefined;
+      return expr.left && operationType(expr.operator, typeOf(expr.left), typeOf(expr.right));
     case 'and':
     case 'or':
     case 'not':
@@ -106,6 +108,22 @@ export function typeOf(expr: Expr): SqlType | undefined {
     default:
       return undefined;
   }
+}
+
+function operationType(operator: string, left: SqlType | undefined, right: SqlType | undefined): SqlType | undefined {
+  if (operator === '->' || operator === '#>') return left;
+  if (operator === '||') {
+    const sides = [left, right].filter((type) => type !== undefined);
+    return (
+      sides.find((type) => type.isArray === true || isBuiltIn(type, 'jsonb', 'bytea', 'tsvector')) ??
+      (sides.length > 0 ? TEXT : undefined)
+    );
+  }
+  const ranks = [left, right].map((type) => NUMBERS.findIndex((name) => isBuiltIn(type, name)));
+  const name = NUMBERS[Math.max(...ranks)];
+  return name !== undefined && !ranks.includes(-1) && ['+', '-', '*', '/', '%'].includes(operator)
+    ? { name }
+    : undefined;
 }
 
 function typeOfConstant(value: Constant): SqlType | undefined {

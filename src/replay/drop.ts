@@ -1,6 +1,7 @@
-import type { CatalogObject, Routine, Schema } from '../catalog/model.js';
+import type { CatalogObject, Extension, Routine, Schema, SqlType } from '../catalog/model.js';
 import { someExpr } from '../catalog/walk.js';
 import { PostgresError } from './errors.js';
+import { EXTENSION_TYPES } from './known-extensions.js';
 import type { Session } from './session.js';
 
 /** `alone` takes only the objects' own parts, and leaves whatever needs them. */
@@ -11,7 +12,7 @@ export function dropObjects(session: Session, objects: readonly CatalogObject[],
   const doomed = new Set(objects);
   const blockers: { readonly dependent: CatalogObject; readonly on: CatalogObject }[] = [];
   for (const object of doomed) {
-    for (const dependent of object.kind === 'schema' ? contentsOf(session, object) : editor.dependentsOf(object)) {
+    for (const dependent of dependentsOf(session, object)) {
       if (behavior === 'cascade' || dependent.partOf.includes(object)) doomed.add(dependent);
       else blockers.push({ dependent, on: object });
     }
@@ -30,6 +31,23 @@ export function dropObjects(session: Session, objects: readonly CatalogObject[],
     if (object.kind === 'routine' && behavior === 'cascade') doubtPossibleCallers(session, object);
     editor.remove(object);
   }
+}
+
+function dependentsOf(session: Session, object: CatalogObject): CatalogObject[] {
+  if (object.kind === 'schema') return contentsOf(session, object);
+  return object.kind === 'extension' ? usersOfTypes(session, object) : session.editor.dependentsOf(object);
+}
+
+/** The catalog does not hold an extension's types, so what uses them is found by name. */
+function usersOfTypes({ catalog }: Session, { name }: Extension): CatalogObject[] {
+  const names = EXTENSION_TYPES.get(name) ?? [];
+  const isOurs = (type: SqlType | undefined) => type !== undefined && !type.definition && names.includes(type.name);
+  return [
+    ...catalog.tables().flatMap(({ columns }) => columns.filter(({ type }) => isOurs(type))),
+    ...catalog
+      .routines()
+      .filter(({ returns, parameters }) => isOurs(returns) || parameters.some(({ type }) => isOurs(type))),
+  ];
 }
 
 function contentsOf({ catalog, editor }: Session, schema: Schema): CatalogObject[] {

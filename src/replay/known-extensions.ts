@@ -40,3 +40,11 @@ const RELATIONS = new Set(
 export function belongsToExtension({ schema = '', name }: Name): boolean {
   return SWITCHED_ON.has(schema) || RELATIONS.has(name);
 }
+
+export const EXTENSION_TYPES = new Map<string, readonly string[]>([
+  ['citext', ['citext']],
+  ['hstore', ['hstore']],
+  ['ltree', ['ltree', 'lquery']],
+  ['postgis', ['geometry', 'geography']],
+  ['vector', ['vector', 'halfvec', 'sparsevec']],
+]);

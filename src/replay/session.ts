@@ -30,6 +30,8 @@ export class Session {
   readonly syntaxProblems: SyntaxProblem[] = [];
   /** The rows that migrations have put in tables. */
   readonly contents = new Map<Relation, Contents>();
+  /** By name, from PREPARE. */
+  readonly prepared = new Map<string, Statement>();
   readonly comments = new Map<CatalogObject, string>();
   /** The temporary tables that were made ON COMMIT DROP. */
   readonly droppedOnCommit = new Set<Relation>();

@@ -3,6 +3,7 @@ import { expectSameAsPostgres } from '../support/lint.js';
 import { TABLES } from './support.js';
 
 const MARK = `create function mark(name text) returns void language plpgsql as $$ begin execute format('create table %I ()', name); end $$;`;
+const TYPES = `create type mood as enum ('up', 'down'); create domain label as text;`;
 const caught = (statements) =>
   statements
     .map(
@@ -88,8 +89,14 @@ test.each(
       create schema app; create role flow_maker; grant all on schema app to flow_maker;
       set local search_path = app; set local role flow_maker; create table mine (); reset role;
       execute 'set local search_path = public'; perform mark('back'); end`,
+    'variables of types that the parser does not know keep their values': `begin
+      declare m mood not null := 'up'; moods constant mood[] default '{up,down}'; l label = 'a'; t regclass := 'notes'; s information_schema.sql_identifier := 'b';
+        n pg_class.relname%type := 'c'; r record := row(1); rest mood; begin
+        perform mark(m::text || l || t || s || n); foreach m in array moods loop perform mark(m::text); end loop;
+        select 'down' into rest; for l in select 'x' loop perform mark(l || rest); end loop;
+        declare l label := 'inner'; begin perform mark(l); end; end; end`,
     'a block runs inside a block': `begin execute $x$ do $y$ declare t text := 'inner'; begin perform mark(t); end $y$ $x$; end`,
     'a procedure hands back its INOUT arguments': `declare n int := 1; begin
       create procedure twice(inout n int) language plpgsql as 'begin n := n * 2; end'; call twice(n); perform mark('n' || n); end`,
   }),
-)('%s', (_, block) => expectSameAsPostgres([TABLES + MARK, `do $block$ ${block} $block$`]));
+)('%s', (_, block) => expectSameAsPostgres([TABLES + MARK + TYPES, `do $block$ ${block} $block$`]));

@@ -62,6 +62,21 @@ test.each(
       create schema app; set search_path = nothing, app, public; create table notes (id int); create policy p on notes using (true);
       create policy q on orgs using (true); select set_config('search_path', 'public', false); create table a ();
       begin; set local search_path = app; create table b (); commit; create table c (); set schema 'app'; create table d (); reset all; create table e ();`,
+    'dropping an extension takes what uses its types': `
+      create extension citext schema extensions; alter table logs add email citext; create function f(citext) ${FN};
+      create policy p on logs using (email = 'a'); create extension hstore schema extensions; alter table orgs add tags hstore; drop extension citext cascade;`,
+    'a policy keeps its function when either is replaced, moved or altered': `
+      create schema app; create function f() ${FN}; create function g() ${FN};
+      create policy a on notes using (f()); create policy b on notes using (f()) with check (g()); alter policy b on notes using (true);
+      alter function f set schema app; create function f() ${FN}; create policy c on notes using (f()); drop function app.f cascade;`,
+    'a new owner takes over the privileges of the old one': `
+      create function f() ${FN}; revoke all on function f from public, anon; alter function f owner to anon;
+      revoke all on logs from anon; alter table logs owner to anon; alter table logs owner to authenticated;`,
+    'overloads are chosen by the types of variables and results': `
+      create function f(text) ${FN}; create function f(uuid) ${FN}; create function f(text[]) ${FN}; create function f(bigint) ${FN};
+      create policy a on notes using (f(auth.uid())); create policy b on notes using (f('x')); create policy c on notes using (f(array['x']));
+      create policy d on notes using (f((select auth.uid()))); create policy e on notes using (f(id + 1)); create policy g on notes using (f(auth.jwt() ->> 'a'));
+      create policy h on notes using (f('a' || id)); drop function f(uuid) cascade; drop function f(bigint) cascade;`,
     'rolled back work leaves nothing': `
       begin; drop table logs; alter table notes rename to x; rollback;
       begin; create table a (); savepoint s; create table b (); savepoint t; drop table a; rollback to s; create table c (); release s; commit;`,

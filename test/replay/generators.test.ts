@@ -67,6 +67,18 @@ test.each(
         where table_schema = 'public' and table_name = 'notes' and column_name <> all ('{body}'::text[]);
       execute format('grant select (%s) on notes to anon', cols);
       if has_column_privilege('anon', 'public.notes', 'id', 'SELECT') and not has_column_privilege('anon', 'notes', 'body', 'select') then ${secure(`'notes'`)} end if; end $$`,
+    'policies from a delimited text and an array of a composite type': `create type spec as (t text, roles text[]);
+      do $$ declare line text; s spec; specs spec[] := array[('logs', '{anon}'), row('orgs', array['authenticated'])]::spec[]; begin
+        foreach line in array string_to_array('notes:a logs:b', ' ') loop ${policy(`split_part(line, ':', 2)`, `split_part(line, ':', 1)`)} end loop;
+        foreach s in array specs loop execute format('create policy typed on %I to %I using (true)', s.t, s.roles[1]); end loop; end $$`,
+    'a helper with overloads that is called with fields of a record': `
+      create function pg_temp.own(t text) returns void language plpgsql as $$ begin perform pg_temp.own(t, 'p'); end $$;
+      create function pg_temp.own(t text, name text) returns void language plpgsql as $$ begin ${policy('name', 't')} end $$;
+      create function pg_temp.own(t regclass) returns void language plpgsql as $$ begin execute format('alter table %s force row level security', t); end $$;
+      do $$ declare r record; begin for r in select tablename::text t, tablename::regclass id from pg_tables where tablename in ('notes', 'logs') loop
+        perform pg_temp.own(r.t); perform pg_temp.own(r.id); end loop; end $$`,
+    'a prepared call of a helper': `create function lock_down(t text) returns void language plpgsql as $$ begin ${secure('t')} end $$;
+      prepare lock_one (text) as select lock_down($1); execute lock_one('notes'); deallocate lock_one`,
     'one EXECUTE of many statements': `do $$ begin execute (select string_agg(format('alter table %s force row level security', oid::regclass), ';')
       from pg_class where relnamespace = 'public'::regnamespace and relkind = 'r' and relname <> all (array['logs'])); end $$`,
     'partitions by number and by literal date': `

@@ -65,6 +65,45 @@ test.each(
          and (indkey::int2[])[0:cardinality(conkey) - 1] @> conkey)`,
       `execute format('create policy %I on %s using (true)', 'unindexed_' || r.attname, r.t);`,
     )}`,
+    'drops every overload of a name': sweep(
+      `select format('%I.%I(%s)', nspname, proname, oidvectortypes(proargtypes)) f from pg_proc p join pg_namespace n on n.oid = pronamespace
+       join pg_language l on l.oid = prolang where nspname = 'public' and lanname = 'sql' and proname = any ('{is_member,Odd}')`,
+      `execute 'drop function if exists ' || r.f || ' cascade';`,
+    ),
+    'copies policies from pg_policy to another table': sweep(
+      `select polname, polpermissive, pg_get_expr(polqual, polrelid) q,
+         case polcmd when 'r' then 'select' when '*' then 'all' end cmd,
+         (select string_agg(case when x = 0 then 'public' else quote_ident(pg_get_userbyid(x)) end, ',') from unnest(polroles) x) roles
+       from pg_policy where polrelid in ('public.notes'::regclass, to_regclass('logs')) and polqual is not null`,
+      `execute format('create policy %I on notes for %s to %s using (%s)', 'copy ' || r.polname, r.cmd, r.roles, r.q);`,
+    ),
+    'denies all on tables without policies': sweep(
+      `select c.oid::regclass::text t from pg_class c left join pg_policy p on p.polrelid = c.oid
+       where relkind = 'r' and relnamespace::regnamespace::text = 'public' and pg_get_userbyid(relowner) = current_user group by c.oid having count(p.oid) = 0`,
+      `execute 'create policy deny on ' || r.t || ' as restrictive using (false)';`,
+    ),
+    'moves definer functions to a private schema':
+      'create schema private;' +
+      sweep(
+        `select oid from pg_proc where ${OURS} and prosecdef and has_function_privilege('anon', oid, 'EXECUTE') and pg_get_function_result(oid) = 'boolean'`,
+        `execute format('alter function %s set schema private', r.oid::regprocedure); execute format('revoke all on function %s from public, anon', r.oid::regprocedure);`,
+      ),
+    'drops the views that pg_depend ties to a table': sweep(
+      `select distinct v.relname, v.relkind from pg_depend d join pg_rewrite w on w.oid = d.objid join pg_class v on v.oid = w.ev_class
+       join pg_attribute a on a.attrelid = d.refobjid and a.attnum = d.refobjsubid where d.refobjid = 'notes'::regclass and a.attname = 'body'`,
+      `execute format('drop %s view %I', case r.relkind when 'm' then 'materialized' end, r.relname);`,
+    ),
+    'undoes the default privileges that pg_default_acl lists':
+      sweep(
+        `select defaclrole::regrole as owner, defaclnamespace::regnamespace s from pg_default_acl, aclexplode(defaclacl) a
+         where defaclobjtype = 'r' and a.grantee = 'anon'::regrole and a.privilege_type = 'DELETE' and defaclnamespace = 'public'::regnamespace`,
+        `execute format('alter default privileges for role %s in schema %s revoke delete on tables from anon', r.owner, r.s);`,
+      ) + 'create table later ();',
+    'closes functions by the types of their arguments': sweep(
+      `select p.oid::regprocedure f from pg_proc p where ${OURS} and (exists (select from unnest(proargtypes) t join pg_type y on y.oid = t where typname = '_int4')
+         or 'uuid'::regtype = any (proargtypes))`,
+      `execute 'revoke all on function ' || r.f::text || ' from public, authenticated';`,
+    ),
     'revokes the writes that information_schema lists': sweep(
       `select table_name, string_agg(privilege_type, ', ') held from information_schema.role_table_grants
        where grantee = 'anon' and table_schema = 'public' and privilege_type <> 'SELECT' group by 1`,

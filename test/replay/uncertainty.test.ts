@@ -99,6 +99,14 @@ describe('what depends on data', () => {
   });
 });
 
+test('a list that grew too long to keep is not taken to be complete', async () => {
+  const { doubts, remarks } = await after(
+    `create table list (t text); insert into list select 'x' from generate_series(1, 2500); insert into list values ('logs');
+     do $$ declare r record; begin for r in select t from list where t <> 'x' loop execute format('drop table %I', r.t); end loop; end $$`,
+  );
+  expect([doubts('logs'), remarks]).toEqual([['definition'], ['unevaluated-sql:2']]);
+});
+
 describe('what cannot be run', () => {
   test.each(
     Object.entries({

@@ -41,7 +41,9 @@ export function cast(value: Value, type: SqlType, session: Session): Value {
     return value instanceof Row
       ? new Row(
           columns.map((column) => column.name),
-          value.values,
+          value.values.map((field, place) =>
+            columns[place]?.type ? cast(field, columns[place].type, session) : field,
+          ),
         )
       : UNKNOWN;
   }

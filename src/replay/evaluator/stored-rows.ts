@@ -38,6 +38,8 @@ export interface Contents {
   /** False once a write could not be followed. */
   readonly isComplete: boolean;
   readonly isGuess: boolean;
+  /** It once held more rows than are kept, so later inserts are not followed. */
+  readonly isTooLarge?: boolean;
   /** The last number that a serial or identity column was given. */
   readonly lastSerial?: number;
 }
@@ -68,7 +70,7 @@ export function store(relation: Relation, session: Session, patch: Partial<Conte
   session.editor.journal.put(
     session.contents,
     relation,
-    contents.rows.length > MOST_ROWS ? { ...contents, rows: [], isComplete: false } : contents,
+    contents.rows.length > MOST_ROWS ? { ...contents, rows: [], isComplete: false, isTooLarge: true } : contents,
   );
 }
 

@@ -89,8 +89,18 @@ function isSerial({ isIdentity, default: fallback }: Column): boolean {
   return isIdentity || (fallback?.expr.kind === 'call' && fallback.expr.name === 'nextval');
 }
 
-/** A row's values under the first unique index for which they are all known. */
+/** Seeds insert row by row, so a row's key is worked out once, until its table's indexes change. */
+const knownKeys = new WeakMap<StoredRow, { readonly indexes: Relation['indexes']; readonly key: string | undefined }>();
+
 function uniqueKey(relation: Relation, row: StoredRow): string | undefined {
+  const { indexes } = relation;
+  let known = knownKeys.get(row);
+  if (known?.indexes !== indexes) knownKeys.set(row, (known = { indexes, key: findKey(relation, row) }));
+  return known.key;
+}
+
+/** A row's values under the first unique index for which they are all known. */
+function findKey(relation: Relation, row: StoredRow): string | undefined {
   const valueOf = (expr: Expr) =>
     expr.kind === 'column' && expr.column && !isSerial(expr.column) ? row.get(expr.column.name) : UNKNOWN;
   const given = (expr: Expr) =>

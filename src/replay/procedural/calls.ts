@@ -16,6 +16,7 @@ import { Row, type Rows, UNKNOWN, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
 import { doubtChanges, doubtGuess, reportUnevaluated, tryOut } from '../uncertainty.js';
 import { routineMayChangeCatalog } from './effects.js';
+import { overloadsFor } from './overloads.js';
 import { everything } from './reach.js';
 import { Runner, STEP_COST } from './runner.js';
 
@@ -23,14 +24,15 @@ const DEEPEST_CALL = 40;
 
 export function callRoutine(call: CallExpr, args: readonly Value[], isGuess: boolean, tuple: Tuple): Value {
   const { session } = tuple;
-  const [routine, ...others] = call.routines;
+  const routines = overloadsFor(call, args);
+  const [routine, ...others] = routines;
   if (!routine) return UNKNOWN;
   const at = call.excerpt.spanBetween(call.location, call.location);
   const run = (overload: Routine) => runRoutine(overload, bindArguments(overload, call, args, isGuess, tuple), session);
-  const changesCatalog = call.routines.some((each) => routineMayChangeCatalog(each, session));
+  const changesCatalog = routines.some((each) => routineMayChangeCatalog(each, session));
   const isSure = isSurelyReached(tuple);
   if (changesCatalog && (others.length > 0 || !isSure)) {
-    const changes = call.routines.flatMap((overload) => tryOut(session, () => run(overload)));
+    const changes = routines.flatMap((overload) => tryOut(session, () => run(overload)));
     doubtGuess(
       session,
       changes,

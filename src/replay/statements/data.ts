@@ -24,7 +24,7 @@ export const dataStatements: Handlers = {
   TruncateStmt({ relations }, session) {
     for (const range of all('RangeVar', relations)) {
       const relation = session.lookup.relation(relationName(range));
-      if (relation) store(relation, session, { rows: [], isComplete: true });
+      if (relation) store(relation, session, { rows: [], isComplete: true, isTooLarge: false });
     }
   },
 
@@ -91,7 +91,11 @@ function passData(node: Node, session: Session): Rows {
   const target = targetOf(node);
   const relation = target && session.lookup.relation(target);
   if (relation && triggersWithEffects(relation, session).length > 0) run(node, session, undefined);
-  else if (relation && ('InsertStmt' in node || contentsOf(relation, session).rows.length > 0)) {
+  else if (
+    relation &&
+    !contentsOf(relation, session).isTooLarge &&
+    ('InsertStmt' in node || contentsOf(relation, session).rows.length > 0)
+  ) {
     followData([relation], session, () => run(node, session, undefined));
   }
   const call = as('FuncCall', as('ResTarget', as('SelectStmt', node)?.targetList?.[0])?.val);

@@ -1,4 +1,4 @@
-import { bindExpr } from '../../binder/expression.js';
+import { bindAll, bindExpr } from '../../binder/expression.js';
 import { parametersFor } from '../../binder/overloads.js';
 import { parseBody } from '../../binder/routine-source.js';
 import type { Node } from '@pgsql/types';
@@ -6,7 +6,7 @@ import type { CallExpr } from '../../catalog/expression.js';
 import { findOption, textOf } from '../../sql/nodes.js';
 import { DO_BLOCK } from '../../sql/plpgsql/parse.js';
 import { evaluate } from '../evaluator/expression.js';
-import { CallFrame, type Frame } from '../evaluator/frame.js';
+import { CallFrame, type Frame, parameterFrame } from '../evaluator/frame.js';
 import { Row, type Value } from '../evaluator/value.js';
 import { passOverBody, runBody, runRoutine } from '../procedural/calls.js';
 import { mayChangeCatalog, routineMayChangeCatalog } from '../procedural/effects.js';
@@ -28,6 +28,21 @@ export const proceduralStatements: Handlers = {
     }
     if (body.problem) session.syntaxProblems.push({ ...body.problem, statement: at });
     passOverBody(session, code.text, `This DO block was not evaluated: ${body.reason}.`, at);
+  },
+
+  PrepareStmt({ name = '', query: node }, session) {
+    if (node) session.prepared.set(name, { ...session.statement, node });
+  },
+
+  ExecuteStmt({ name = '', params }, session) {
+    const statement = session.prepared.get(name);
+    if (!statement) return;
+    const args = bindAll(params, session.context()).map((arg) =>
+      evaluate(arg, { session, frame: undefined, isSure: true }),
+    );
+    const run = () => session.execute(statement, parameterFrame(args));
+    if (mayChangeCatalog(statement.sql.text, session)) run();
+    else followCode(statement.sql.text, session, run);
   },
 };
 

@@ -3,7 +3,7 @@ import type { Role, SqlType } from '../../catalog/model.js';
 import { resultType } from '../../catalog/signature.js';
 import { countingFromZero, UNKNOWN } from '../evaluator/value.js';
 import { OWN_TYPES, typeId } from './object-ids.js';
-import { aclItems } from './privileges.js';
+import { aclItems, printAcl } from './privileges.js';
 import {
   type Extent,
   type Getters,
@@ -15,6 +15,8 @@ import {
   userTypes,
 } from './table.js';
 
+const DEFAULT_ACL_CLASSES = { table: 'r', sequence: 'S', function: 'f', type: 'T', schema: 'n' };
+
 const roles = ({ catalog }: Extent) => [...catalog.roles.values()];
 const publications = ({ catalog }: Extent) => [...catalog.publications.values()];
 const published = (extent: Extent) =>
@@ -24,10 +26,11 @@ const published = (extent: Extent) =>
 
 function types(extent: Extent): SqlType[] {
   const defined = [...userTypes(extent), ...relations(extent).filter(({ kind }) => kind !== 'sequence')];
-  return [
+  const elements: SqlType[] = [
     ...OWN_TYPES.map((name) => ({ name })),
     ...defined.map((definition) => ({ name: definition.name, definition })),
   ];
+  return [...elements, ...elements.map((type) => ({ ...type, isArray: true }))];
 }
 
 const roleColumns: Getters<Role> = {
@@ -84,18 +87,19 @@ export const objectTables = (): Record<string, SystemTable> => ({
   ),
   pg_type: systemTable(types, {
     oid: typeId,
-    typname: ({ name }) => name,
+    typname: ({ name, isArray }) => (isArray ? `_${name}` : name),
+    typelem: (type) => (type.isArray ? typeId({ ...type, isArray: false }) : 0),
     typnamespace: ({ definition }, { catalog }) =>
       (definition?.schema ?? catalog.schemas.get('pg_catalog'))?.id ?? null,
-    typtype: ({ definition }) =>
-      !definition
+    typtype: ({ definition, isArray }) =>
+      !definition || isArray
         ? 'b'
         : definition.kind !== 'type'
           ? 'c'
           : definition.form === 'other'
             ? 'r'
             : definition.form.charAt(0),
-    typrelid: ({ definition }) => (definition && definition.kind !== 'type' ? definition.id : 0),
+    typrelid: ({ definition, isArray }) => (definition && definition.kind !== 'type' && !isArray ? definition.id : 0),
   }),
   pg_enum: systemTable(
     (extent) => userTypes(extent).flatMap((type) => type.labels.map((label, place) => ({ type, label, place }))),
@@ -103,6 +107,15 @@ export const objectTables = (): Record<string, SystemTable> => ({
       enumtypid: ({ type }) => type.id,
       enumlabel: ({ label }) => label,
       enumsortorder: ({ place }) => place + 1,
+    },
+  ),
+  pg_default_acl: systemTable(
+    ({ catalog }) => [...catalog.defaultPrivileges].filter(({ acl, schema }) => !schema || acl.grants.length > 0),
+    {
+      defaclrole: ({ role }) => role.id,
+      defaclnamespace: ({ schema }) => schema?.id ?? 0,
+      defaclobjtype: ({ objectClass }) => DEFAULT_ACL_CLASSES[objectClass],
+      defaclacl: ({ acl, role }) => printAcl(acl, role),
     },
   ),
   pg_roles: systemTable(roles, roleColumns),

@@ -1,6 +1,7 @@
 // The pieces that the SQL in help texts is made of.
 import type { Catalog } from '../src/catalog/catalog.js';
-import { clipName, splitNames } from '../src/catalog/lookup.js';
+import type { Expr, Query } from '../src/catalog/expression.js';
+import { clipName, schemasOnPath, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';
 import type { Clause, Policy, Routine } from '../src/catalog/model.js';
 import { type PrintOptions, printSql } from '../src/catalog/print.js';
 import { fullName, quoteName, quoteText } from '../src/catalog/quote.js';
@@ -22,6 +23,28 @@ export function newHelperName(catalog: Catalog, words: string): string {
   let name = base;
   for (let count = 2; catalog.schemas.get(HELPER_SCHEMA)?.routines.has(name); count++) name = `${base}_${count}`;
   return `${HELPER_SCHEMA}.${quoteName(name)}`;
+}
+
+/** The default path, then whatever else its callers are likely to have on theirs. */
+export function setSearchPath({ owner, schema }: Routine, catalog: Catalog): string {
+  const roles = [...catalog.roles.values()].filter(({ origin }) => origin !== 'platform');
+  const settings = [catalog.defaultSearchPath, ...roles.flatMap((role) => role.settings.get('search_path') ?? [])];
+  const schemas = new Set([...schemasOnPath(catalog, settings.join(), owner), schema]);
+  return `set search_path = ${[...[...schemas].map(({ name }) => quoteName(name)), TEMPORARY_SCHEMA].join(', ')}`;
+}
+
+/** Postgres's layout as people write it: on one line, in lower case, and without its outermost parentheses. */
+export function printPlainly(root: Expr | Query, options: Omit<PrintOptions, 'path'> = {}): string | undefined {
+  const printed = printSql(root, { path: [], ...options });
+  const isWrapped =
+    'excerpt' in root &&
+    ['and', 'or', 'not', 'test', 'operator', 'quantified'].includes(root.kind) &&
+    !options.substitute?.(root);
+  return (isWrapped ? printed?.slice(1, -1) : printed)
+    ?.replace(/'[^']*'|"[^"]*"|[^'"]+/g, (part) =>
+      /^['"]/.test(part) ? part : part.toLowerCase().replace(/\s+/g, ' ').replaceAll('( ', '('),
+    )
+    .trim();
 }
 
 function dollarQuoted(body: string): string {
@@ -57,7 +80,7 @@ export function alterPolicy(
 ): string | undefined {
   const parts = [policy.using, policy.check].flatMap((clause) => {
     if (!clause || !clauses.includes(clause)) return [];
-    const sql = printSql(clause.expr, { path: [], row: clause.row, ...changes });
+    const sql = printPlainly(clause.expr, { row: clause.row, ...changes });
     return [sql && `${clause === policy.using ? 'using' : 'with check'} (${sql})`];
   });
   return parts.includes(undefined)

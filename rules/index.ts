@@ -5,6 +5,8 @@ import { rlsNoPolicy } from './access/rls-no-policy.js';
 import { policyRecursion } from './correctness/policy-recursion.js';
 import { syntaxError } from './correctness/syntax-error.js';
 import { unboundMembership } from './isolation/unbound-membership.js';
+import { schemaDrift } from './live/schema-drift.js';
+import { supabaseAdvisor } from './live/supabase-advisor.js';
 import { policyJsonbUnindexed } from './performance/policy-jsonb-unindexed.js';
 import type { Rule } from './rule.js';
 
@@ -15,7 +17,9 @@ export const RULES: readonly Rule[] = [
   policyWithoutRls,
   unboundMembership,
   policyRecursion,
+  schemaDrift,
   rlsNoPolicy,
   policyJsonbUnindexed,
   functionSearchPath,
+  supabaseAdvisor,
 ];

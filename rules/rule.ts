@@ -10,9 +10,17 @@ export interface Note {
   readonly at: Span | undefined;
 }
 
+/** Something that the catalog does not hold, such as a setting of the hosted project. */
+export interface Elsewhere {
+  readonly kind: 'project';
+  readonly schema: string;
+  readonly name: string;
+  readonly at?: undefined;
+}
+
 /** What a rule has found. The engine makes a finding of it. */
 export interface Problem {
-  readonly subject: Table | View | Routine | Policy | SourceFile;
+  readonly subject: Table | View | Routine | Policy | SourceFile | Elsewhere;
   /** By default the rule's level. */
   readonly severity?: Severity | undefined;
   /** Who can do what to which data. */
@@ -28,6 +36,8 @@ export interface Problem {
   readonly doubts?: readonly Doubt[];
   /** Puts it ahead of the rule's other findings of the same level. */
   readonly isUrgent?: boolean;
+  /** It is the advisor's lint of this name, which one of our rules may cover. */
+  readonly advisorName?: string;
   /** Tells it from the rule's other findings on the same subject. */
   readonly key?: string;
   readonly details?: Readonly<Record<string, unknown>>;
@@ -40,6 +50,8 @@ export interface Rule {
   readonly category: 'security' | 'correctness' | 'performance';
   /** The name of the matching lint of Supabase's advisor, which config accepts for the id. */
   readonly advisorName?: string;
+  /** It reports nothing on files alone. */
+  readonly needsDatabase?: true;
   readonly summary: string;
   readonly description: string;
   readonly remedy: string;

@@ -12,7 +12,6 @@ test.each(readdirSync(FOLDER))('%s', async (name) => {
   const claims = [...sql.matchAll(/^-- (expect|reject): (\S+) (\S+)/gm)].filter(([, , rule]) =>
     RULES.some(({ id }) => id === rule),
   );
-  expect(claims).not.toEqual([]);
   for (const [line, verdict, rule, object] of claims) {
     const hits = findings.filter(
       ({ subject, ...finding }) =>

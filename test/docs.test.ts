@@ -16,7 +16,7 @@ function examplesUnder(heading, page) {
 
 const applies = (sql) => onPostgres(sql, () => true).catch(() => false);
 
-describe.each(RULES)('$id', ({ id, summary, advisorName }) => {
+describe.each(RULES)('$id', ({ id, summary, advisorName, needsDatabase }) => {
   const page = read(`docs/rules/${id}.md`);
 
   test("its page opens with the rule's own words, and the README lists it", () => {
@@ -24,6 +24,9 @@ describe.each(RULES)('$id', ({ id, summary, advisorName }) => {
     expect(page.match(/Advisor alias: `(\w+)`/)?.[1]).toBe(advisorName);
     expect(read('README.md')).toContain(`(docs/rules/${id}.md)`);
   });
+
+  // The tests of the live rules set up the databases that their pages speak of.
+  if (needsDatabase) return;
 
   test('each bad example is reported', async () => {
     for (const sql of examplesUnder('Bad', page)) {

@@ -1,8 +1,7 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { schemasOnPath, TEMPORARY_SCHEMA } from '../../src/catalog/lookup.js';
-import { quoteName } from '../../src/catalog/quote.js';
 import { argumentTypes, signatureOf } from '../../src/catalog/signature.js';
 import { headOf } from '../../src/source/source-file.js';
+import { setSearchPath } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 
@@ -22,7 +21,6 @@ export const functionSearchPath: Rule = {
       const { origin, form, settings, securityDefiner, owner, at, searchPathLostAt } = routine;
       if (origin !== 'project' || form === 'aggregate' || settings.has('search_path')) continue;
       const name = `${nameOf(routine)}(${argumentTypes(routine)})`;
-      const path = schemasOnPath(catalog, catalog.defaultSearchPath, owner).map((schema) => quoteName(schema.name));
       yield {
         subject: routine,
         message: securityDefiner
@@ -33,8 +31,8 @@ export const functionSearchPath: Rule = {
           searchPathLostAt === at
             ? []
             : [{ message: 'It had one until this statement.', at: headOf(searchPathLostAt) }],
-        help: `${searchPathLostAt && searchPathLostAt === at ? 'This replacement dropped the one it had. ' : ''}Fix it to the path that the body resolves under today:`,
-        sql: `alter ${form} ${signatureOf(routine)} set search_path = ${[...path, TEMPORARY_SCHEMA].join(', ')};`,
+        help: `${searchPathLostAt && searchPathLostAt === at ? 'This replacement dropped the one it had. ' : ''}Fix it to the schemas that its body needs. These are the default ones and its own:`,
+        sql: `alter ${form} ${signatureOf(routine)} ${setSearchPath(routine, catalog)};`,
         isUrgent: securityDefiner,
         doubts: doubtsAbout(routine, 'definition'),
       };

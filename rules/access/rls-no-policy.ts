@@ -2,6 +2,7 @@ import type { Access } from '../../src/analysis/access.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import { COMMANDS, type Table } from '../../src/catalog/model.js';
+import { rolesOf } from '../../src/catalog/privileges.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
@@ -21,9 +22,11 @@ export const rlsNoPolicy: Rule = {
     for (const table of tables) {
       if (!table.rls || table.policies.length > 0 || table.origin !== 'project') continue;
       const reason = whyLockIsMeant(table, access);
-      const holders = access.apiRoles.filter((role) => COMMANDS.some((command) => access.holds(role, command, table)));
-      const revoked = (holders.length > 0 ? holders : access.apiRoles).map((role) =>
-        role === PUBLIC ? 'public' : quoteName(role.name),
+      const grantees = access.apiRoles.flatMap((role) =>
+        table.acl.grants.filter(({ grantee }) => grantee !== table.owner && rolesOf(role).has(grantee)),
+      );
+      const revoked = [...new Set(grantees.length > 0 ? grantees.map(({ grantee }) => grantee) : access.apiRoles)].map(
+        ({ name }) => quoteName(name),
       );
       const effect = reason
         ? `That seems meant: ${reason}.`
@@ -47,6 +50,7 @@ export const rlsNoPolicy: Rule = {
 
 function whyLockIsMeant(table: Table, access: Access): string | undefined {
   const { apiRoles } = access;
+  if (table.isPartition && table.parents.some(({ rls }) => rls)) return 'clients reach a partition through its parent';
   const isHeld = apiRoles.some((role) => COMMANDS.some((command) => access.holds(role, command, table)));
   if (!isHeld && table.acl.revokes.some(({ from }) => from === PUBLIC || apiRoles.includes(from)))
     return "the API roles' privileges were revoked";

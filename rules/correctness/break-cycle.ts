@@ -1,27 +1,62 @@
+import { meaningOf } from '../../src/analysis/predicate/meaning.js';
+import { columnsOf, type RowVariable } from '../../src/analysis/predicate/model.js';
+import { callerColumnsOf, linkedRows } from '../../src/analysis/predicate/paths.js';
 import { readsOf } from '../../src/analysis/reads.js';
 import type { Recursion } from '../../src/analysis/recursion.js';
 import type { Catalog } from '../../src/catalog/catalog.js';
 import type { ColumnExpr, Expr, SubqueryExpr } from '../../src/catalog/expression.js';
-import { schemasOnPath, TEMPORARY_SCHEMA } from '../../src/catalog/lookup.js';
-import type { Clause, Relation, Routine } from '../../src/catalog/model.js';
-import { printSql } from '../../src/catalog/print.js';
+import type { Clause, Policy, Relation, Routine } from '../../src/catalog/model.js';
 import { quoteName } from '../../src/catalog/quote.js';
 import { signatureOf } from '../../src/catalog/signature.js';
 import { printType, typeOf } from '../../src/catalog/types.js';
 import { operandsOf, walk } from '../../src/catalog/walk.js';
-import { alterPolicy, CREATE_HELPER_SCHEMA, createDefiner, newHelperName } from '../fixes.js';
+import {
+  printPlainly,
+  alterPolicy,
+  CREATE_HELPER_SCHEMA,
+  createDefiner,
+  newHelperName,
+  setSearchPath,
+} from '../fixes.js';
 import type { Problem } from '../rule.js';
 
-/** Help that ends a cycle at its first step. */
+const NEEDS_FILTER =
+  'Move one lookup of the cycle into a SECURITY DEFINER function. That reads without the policies, so it must filter by the caller itself, which these lookups leave to RLS.';
+
+/** Help that ends a cycle. It has SQL only for a lookup that filters by the caller, since any other would then see all rows. */
 export function breakCycle({ cycle }: Recursion, catalog: Catalog): Pick<Problem, 'help' | 'sql'> {
-  const helper = cycle.map(({ to }) => to.object).find((object) => object.kind === 'routine');
-  if (helper) return makeDefiner(helper, catalog);
-  const [first] = cycle;
-  const help =
-    'Move the lookup into a SECURITY DEFINER function, which reads without the policies. Check that the lookup filters by the caller itself.';
-  if (!first?.applied || first.to.object.kind === 'routine') return { help };
-  const { policy } = first.applied;
-  const read = first.to.object;
+  for (const {
+    applied,
+    to: { object },
+  } of cycle) {
+    if (!applied) continue;
+    const isLookup = (row: RowVariable) =>
+      object.kind === 'routine' ? row.calls[0]?.routine === object : row.calls.length === 0;
+    if (object.kind === 'routine' && object.securityDefiner) return makeDefiner(object, catalog);
+    if (!filtersByCaller(applied.clause, isLookup, object)) continue;
+    return object.kind === 'routine' ? makeDefiner(object, catalog) : moveLookups(applied.policy, object, catalog);
+  }
+  return { help: NEEDS_FILTER };
+}
+
+/** Whether every row that is looked up is the caller's, or joined to one that is. */
+function filtersByCaller(clause: Clause, isLookup: (row: RowVariable) => boolean, read: Relation | Routine): boolean {
+  const { row: own, paths } = meaningOf(clause);
+  const concerned = paths.filter(({ rows }) =>
+    rows.some((row) => isLookup(row) && (read.kind !== 'table' || row.relation === read)),
+  );
+  return (
+    concerned.length > 0 &&
+    concerned.every((path) => {
+      const inside = { ...path, atoms: path.atoms.filter((atom) => !columnsOf(atom).some(({ row }) => row === own)) };
+      const callers = callerColumnsOf(inside).flatMap(({ row }) => [...linkedRows(row, inside)]);
+      return path.rows.filter(isLookup).every((row) => callers.includes(row));
+    })
+  );
+}
+
+function moveLookups(policy: Policy, read: Relation, catalog: Catalog): Pick<Problem, 'help' | 'sql'> {
+  const help = `Move the lookup in "${policy.name}" into a SECURITY DEFINER function, which reads without the policies.`;
   const clauses = [policy.using, policy.check].flatMap((clause) =>
     clause && lookupsOf(clause.expr, read).length > 0 ? [clause] : [],
   );
@@ -45,13 +80,9 @@ function makeDefiner(helper: Routine, catalog: Catalog): Pick<Problem, 'help' | 
       help: `${helper.name}() runs as ${helper.owner.name}, who is held to these policies. Give it an owner who is not: one with BYPASSRLS, or the table's owner without FORCE.`,
     };
   }
-  const path = [
-    ...schemasOnPath(catalog, catalog.defaultSearchPath, helper.owner).map(({ name }) => quoteName(name)),
-    TEMPORARY_SCHEMA,
-  ];
-  const setting = helper.settings.has('search_path') ? '' : ` set search_path = ${path.join(', ')}`;
+  const setting = helper.settings.has('search_path') ? '' : ` ${setSearchPath(helper, catalog)}`;
   return {
-    help: `Let ${helper.name}() read without the policies. Check that it filters by the caller itself, and keep it in a schema that the API does not expose.`,
+    help: `Let ${helper.name}() read without the policies. Keep it in a schema that the API does not expose.`,
     sql: `alter function ${signatureOf(helper)} security definer${setting};`,
   };
 }
@@ -75,8 +106,7 @@ function moveOut(lookup: SubqueryExpr, { row }: Clause, name: string) {
   const names = [...used.keys()];
   const types = [...used.values()].map(typeOf);
   const result = typeOf(lookup);
-  const body = printSql(lookup.mode === 'rows' ? lookup.query : lookup, {
-    path: [],
+  const body = printPlainly(lookup.mode === 'rows' ? lookup.query : lookup, {
     substitute: (expr) => (isOwn(expr) ? `$${names.indexOf(nameOf(expr)) + 1}` : undefined),
   });
   const isSet = lookup.mode === 'rows';

@@ -1,13 +1,20 @@
 import type { UnboundCheck } from '../../src/analysis/memberships.js';
+import { equalitiesOf } from '../../src/analysis/predicate/paths.js';
 import type { Catalog } from '../../src/catalog/catalog.js';
 import type { ColumnExpr, Expr, FromItem, RelationSource, Select } from '../../src/catalog/expression.js';
 import type { Clause, Column, Command, Policy, Role, Routine } from '../../src/catalog/model.js';
-import { printSql } from '../../src/catalog/print.js';
 import { quoteName } from '../../src/catalog/quote.js';
 import { printType } from '../../src/catalog/types.js';
 import { walk } from '../../src/catalog/walk.js';
 import { bodyOf } from '../../src/analysis/bodies.js';
-import { alterPolicy, CREATE_HELPER_SCHEMA, createDefiner, newHelperName, replaceFunction } from '../fixes.js';
+import {
+  printPlainly,
+  alterPolicy,
+  CREATE_HELPER_SCHEMA,
+  createDefiner,
+  newHelperName,
+  replaceFunction,
+} from '../fixes.js';
 import type { Problem } from '../rule.js';
 
 export interface Leak extends UnboundCheck {
@@ -29,11 +36,12 @@ export function bindMembership(
   const helper = member.calls.at(-1)?.routine;
   const target = `${scope.column.relation.name}.${scope.column.name}`;
   const advice = `Compare ${member.relation.name}.${tenant.name} with ${target}${scope.parents.length > 0 ? ', joined from the row' : ''}.`;
-  const hidden = helper && selfComparison ? helper.inputs.findIndex(({ name }) => name === tenant.name) : -1;
-  if (helper && hidden >= 0) {
-    const help = `In ${helper.name}() the column hides the parameter of the same name. Write ${helper.name}.${tenant.name} or $${hidden + 1} for the parameter.`;
-    return { help, sql: withParameter(helper, hidden + 1, worst) };
+  const repeated = worst.isAnyones ? worst.user : tenant;
+  if (helper && selfComparison && helper.inputs.some(({ name }) => name === repeated.name)) {
+    const help = `In ${helper.name}() the column hides the parameter of the same name. Write ${helper.name}.${repeated.name} for the parameter.`;
+    return { help, sql: withParameters(helper, worst) };
   }
+  if (worst.isAnyones) return { help: `Compare ${member.relation.name}.${repeated.name} with the caller.` };
   const help = selfComparison
     ? `A bare name means the innermost table that has it. ${advice}`
     : `${advice} If the role is meant to span tenants, list ${member.relation.name} under tenancy.globalRoleTables in the config.`;
@@ -41,8 +49,7 @@ export function bindMembership(
     (leak) =>
       leak.scope.isSameKind && leak.scope.parents.length === 0 && leak.member.calls.length === member.calls.length,
   );
-  // A comparison by IN cannot be taken out without its subquery.
-  if (!isDirect || leaks.some((leak) => leak.selfComparison?.expr.kind === 'quantified')) return { help };
+  if (!isDirect || !leaks.every(isRemovable)) return { help };
   return { help, sql: helper ? throughNewHelper(policy, worst, catalog) : inPolicy(policy, leaks) };
 }
 
@@ -81,9 +88,32 @@ function inPolicy(policy: Policy, leaks: readonly Leak[]): string | undefined {
   return leaks.every(({ member }) => tied.has(member.source)) ? sql : undefined;
 }
 
-/** The same helper, comparing the tenant with its parameter. */
-function withParameter(helper: Routine, place: number, leak: Leak): string | undefined {
-  const body = bodyOf(helper)?.evaluates.length === 1 ? printBody(helper, place, leak) : undefined;
+/** Whether its comparison of a column with itself, if any, is a plain `=` that can simply be taken out. */
+function isRemovable({ selfComparison }: Leak): boolean {
+  return !selfComparison || (selfComparison.expr.kind === 'operator' && selfComparison.expr.operator === '=');
+}
+
+/** The same helper, where each column that was compared with itself is compared with the parameter of its name. */
+function withParameters(helper: Routine, { path }: Leak): string | undefined {
+  const [result, ...others] = bodyOf(helper)?.evaluates ?? [];
+  const parameters = new Map<Expr, string>();
+  for (const {
+    column,
+    other,
+    atom: { expr },
+  } of equalitiesOf(path)) {
+    const place = helper.inputs.findIndex(({ name }) => name === column.name);
+    if (
+      other.kind === 'column' &&
+      other.row === column.row &&
+      other.name === column.name &&
+      place >= 0 &&
+      expr.kind === 'operator'
+    )
+      parameters.set(expr.right, `$${place + 1}`);
+  }
+  if (result?.kind !== 'subquery' || others.length > 0 || parameters.size === 0) return undefined;
+  const body = printPlainly(result.query, { substitute: (expr) => parameters.get(expr) });
   return body && replaceFunction(helper, body);
 }
 
@@ -101,8 +131,7 @@ function printBody(helper: Routine, place: number, leak: Leak): string | undefin
   };
   const numberOf = (slot: number) => helper.inputs.findIndex((input) => input === helper.parameters[slot]) + 1;
   const isQuery = result.kind === 'subquery' && result.mode === 'scalar';
-  const body = printSql(isQuery ? result.query : result, {
-    path: [],
+  const body = printPlainly(isQuery ? result.query : result, {
     substitute(expr) {
       if (expr.kind === 'variable') return `$${expr === rowTenant ? place : numberOf(expr.slot)}`;
       return expr === leak.selfComparison?.expr ? 'true' : undefined;
@@ -128,7 +157,7 @@ function throughNewHelper(policy: Policy, leak: Leak, catalog: Catalog): string 
     walk(root, {
       expr(expr) {
         if (expr.kind !== 'call' || expr.routines[0] !== routine) return;
-        const args = expr.args.map((arg) => printSql(arg, { path: [] }) ?? 'null');
+        const args = expr.args.map((arg) => printPlainly(arg) ?? 'null');
         calls.set(expr, `${name}(${[...args, own].join(', ')})`);
       },
     });

@@ -5,7 +5,7 @@ import { doubtsAbout, type Model } from '../../src/analysis/model.js';
 import { wordsOf } from '../../src/analysis/names.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { equalitiesOf } from '../../src/analysis/predicate/paths.js';
-import { limitsRows } from '../../src/analysis/row-limits.js';
+import { admitsAnyUser, limitsRows } from '../../src/analysis/row-limits.js';
 import { type Clause, type Column, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';
@@ -24,9 +24,9 @@ export const unboundMembership: Rule = {
 
   *check(model) {
     for (const policy of model.catalog.tables().flatMap(({ rls, policies }) => (rls ? policies : []))) {
-      const leaks = policy.permissive
-        ? model.access.apiRoles.flatMap((role) => COMMANDS.flatMap((command) => leaksOf(policy, role, command, model)))
-        : [];
+      const leaks = model.access.apiRoles.flatMap((role) =>
+        COMMANDS.flatMap((command) => leaksOf(policy, role, command, model)),
+      );
       const worst = leaks.find((leak) => reservationOf(leak, model) === undefined) ?? leaks[0];
       if (worst) yield problemOf(policy, worst, leaks, model);
     }
@@ -41,11 +41,16 @@ function leaksOf(policy: Policy, role: Role, command: Command, { access, tenancy
     const question = { access, tenancy, role, isNewRow: part === 'check' };
     const isBounded = (clause: Clause) =>
       meaningOf(clause).paths.every((path) => limitsRows(path, meaningOf(clause).row, question));
-    const isOpen = (clause: Clause) => meaningOf(clause).predicate === true;
     const applied = access.clausesFor(table, role, command, part);
     const clause = applied.find((each) => each.policy === policy)?.clause;
-    // A restrictive policy may add the missing tie, and next to an open one this policy gives nothing away.
-    if (!clause || applied.some((each) => (each.policy.permissive ? isOpen(each.clause) : isBounded(each.clause))))
+    const others = applied.filter((each) => each.policy !== policy);
+    const isOpen = others.some((each) => each.policy.permissive && admitsAnyUser(each.clause));
+    // Next to an open policy a permissive one gives nothing away, and only there is a restrictive one the guard.
+    if (
+      !clause ||
+      isOpen === policy.permissive ||
+      others.some((each) => !each.policy.permissive && isBounded(each.clause))
+    )
       return [];
     return findUnboundChecks(meaningOf(clause), question).map((check) => ({
       ...check,
@@ -80,7 +85,9 @@ function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: M
   const { member, tenant, scope, selfComparison } = worst;
   const reservation = reservationOf(worst, model);
   const commands = leaks.filter((leak) => reservationOf(leak, model) === reservation).map(({ command }) => command);
-  const who = `Anyone listed in ${nameOf(member.relation)} for one ${nounOf(tenant)}${conditionsOf(worst)}`;
+  const who = worst.isAnyones
+    ? 'Any signed-in user'
+    : `Anyone listed in ${nameOf(member.relation)} for one ${nounOf(tenant)}${conditionsOf(worst)}`;
   const what = `${verbsOf(commands)} the rows of every ${nounOf(scope.column)} in ${nameOf(policy.table)}`;
   const itself =
     selfComparison?.left.kind === 'column'

@@ -8,6 +8,8 @@ import { someExpr, spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 
+const STABLE_CASTS = ['text', 'varchar', 'uuid', 'bool', 'int2', 'int4', 'int8', 'numeric', 'float8', 'jsonb'];
+
 export const policyJsonbUnindexed: Rule = {
   id: 'policy-jsonb-unindexed',
   level: 'warning',
@@ -58,9 +60,14 @@ function helpFor(table: Table, filters: readonly JsonFilter[]): Pick<Problem, 'h
 
 function createIndex(table: Table, { key, wants }: JsonFilter): string | undefined {
   const printed = printSql(key, { path: [] });
-  // json has no operator class, and a cast to a date depends on settings, so Postgres refuses to index either.
-  if (!wants || printed === undefined || isBuiltIn(typeOf(key), 'json', 'date', 'timestamp', 'timestamptz'))
-    return undefined;
+  // json has no operator class, and a cast to a date, an enum or an array depends on settings, so Postgres refuses those.
+  const isUnstable = someExpr(
+    key,
+    (each) =>
+      (each.kind === 'cast' && each.arg.kind !== 'constant' && !isBuiltIn(each.type, ...STABLE_CASTS)) ||
+      (each.kind === 'call' && each.routines.some(({ volatility }) => volatility !== 'immutable')),
+  );
+  if (!wants || printed === undefined || isUnstable || isBuiltIn(typeOf(key), 'json')) return undefined;
   const element = key.kind === 'column' || key.kind === 'operator' ? printed : `(${printed})`;
   return `create index on ${fullName(table)} ${wants === 'btree' ? '' : 'using gin '}(${element}${wants === 'gin' ? ' jsonb_path_ops' : ''});`;
 }

@@ -3,22 +3,50 @@ import type { Aspect, CatalogObject, Doubt, Table } from '../catalog/model.js';
 import type { TenancyConfig } from '../config/config.js';
 import type { SyntaxProblem } from '../source/diagnostic.js';
 import { Access, type Exposure } from './access.js';
+import { type Drift, findDrift } from './drift.js';
 import { findRecursions, type Recursion } from './recursion.js';
 import { Tenancy } from './tenancy.js';
 
+/** A lint of Supabase's security advisor. */
+export interface Advice {
+  readonly name: string;
+  readonly title: string;
+  readonly level: 'ERROR' | 'WARN' | 'INFO';
+  readonly detail: string;
+  readonly remediation: string;
+  readonly cacheKey: string;
+  readonly schema: string | undefined;
+  readonly object: string | undefined;
+}
+
+export interface Facts {
+  readonly catalog: Catalog;
+  readonly exposure: Exposure;
+  readonly tenancy: TenancyConfig;
+  readonly syntaxProblems?: readonly SyntaxProblem[] | undefined;
+  /** For a live database: what its migrations make, if they are at hand. */
+  readonly written?: Catalog | undefined;
+  readonly advice?: readonly Advice[] | undefined;
+}
+
 /** All that a rule is given. Each analysis is made once, when a rule first asks for it. */
 export class Model {
+  readonly catalog: Catalog;
   readonly access: Access;
+  readonly syntaxProblems: readonly SyntaxProblem[];
+  readonly advice: readonly Advice[];
   private knownTenancy: Tenancy | undefined;
   private knownRecursions: readonly Recursion[] | undefined;
 
-  constructor(
-    readonly catalog: Catalog,
-    readonly syntaxProblems: readonly SyntaxProblem[],
-    exposure: Exposure,
-    private readonly tenancyConfig: TenancyConfig,
-  ) {
-    this.access = new Access(catalog, exposure);
+  constructor(private readonly facts: Facts) {
+    this.catalog = facts.catalog;
+    this.access = new Access(facts.catalog, facts.exposure);
+    this.syntaxProblems = facts.syntaxProblems ?? [];
+    this.advice = facts.advice ?? [];
+  }
+
+  get drift(): Drift[] {
+    return this.facts.written ? findDrift(this.catalog, this.facts.written, this.access) : [];
   }
 
   /** The tables that the project can change, whether or not its history creates them. */
@@ -27,7 +55,7 @@ export class Model {
   }
 
   get tenancy(): Tenancy {
-    return (this.knownTenancy ??= new Tenancy(this.catalog, this.tenancyConfig));
+    return (this.knownTenancy ??= new Tenancy(this.catalog, this.facts.tenancy));
   }
 
   get recursions(): readonly Recursion[] {

@@ -7,7 +7,9 @@ const MEMBERSHIPS = set(
   'member membership participant collaborator staff employee seat user role admin manager access',
 );
 const USERS = set('user profile member person owner uid');
-const GLOBAL = set('super superadmin superuser sysadmin platform system global root site internal master');
+const GLOBAL = set('super superadmin superuser sysadmin platform system global root internal master');
+const LABELS = set('slug name code key domain type kind');
+const STANDING = set('active status state enabled disabled banned blocked suspended verified approved deleted');
 const SHARED = set('public published shared global visibility visible template system default listed');
 
 /** `orgMembers` and `org_members` both give `org` and `member`. */
@@ -29,7 +31,13 @@ export function referentOf(column: string): string | undefined {
 }
 
 export function namesTenantColumn(column: string): boolean {
-  return TENANTS.has(referentOf(column) ?? '') && ['id', 'uuid'].includes(wordsOf(column).at(-1) ?? '');
+  const [referent, words] = [referentOf(column) ?? '', wordsOf(column)];
+  // A qualified account is mostly one with another service, as in `stripe_account_id`.
+  return (
+    TENANTS.has(referent) &&
+    ['id', 'uuid'].includes(words.at(-1) ?? '') &&
+    (referent !== 'account' || words.length === 2)
+  );
 }
 
 export function namesTenantTable(table: string): boolean {
@@ -47,7 +55,23 @@ export function namesUser(column: string): boolean {
 
 /** Such as `super_admin` and `is_platform_staff`. */
 export function namesGlobalRole(name: string): boolean {
-  return wordsOf(name).some((word) => GLOBAL.has(word));
+  return wordsOf(name).some((word) => GLOBAL.has(word)) || wordsOf(name).join().endsWith('site,admin');
+}
+
+/** Such as `org_admin`. */
+export function namesTenantRole(name: string): boolean {
+  const words = wordsOf(name);
+  return words.some((word) => TENANTS.has(word)) && ['admin', 'owner', 'manager'].includes(words.at(-1) ?? '');
+}
+
+/** A column that picks out one thing, such as `slug`. */
+export function namesLabel(column: string): boolean {
+  return LABELS.has(referentOf(column) ?? '');
+}
+
+/** A column that says whether an account may be used at all. */
+export function namesStanding(column: string): boolean {
+  return wordsOf(column).some((word) => STANDING.has(word));
 }
 
 /** Such as `is_public` and `published`. */

@@ -1,4 +1,5 @@
 // What Postgres goes on to read when a role reads a relation: policies, views and helpers all lead to others.
+import type { Catalog } from '../catalog/catalog.js';
 import type { CallExpr, Expr, Query, RelationSource } from '../catalog/expression.js';
 import type { Command, Relation, Role, Routine, Table } from '../catalog/model.js';
 import { type Access, type AppliedClause, PARTS } from './access.js';
@@ -25,7 +26,10 @@ export class ReadGraph {
   private readonly visits = new Map<string, Visit>();
   private readonly edges = new Map<Visit, readonly Edge[]>();
 
-  constructor(private readonly access: Access) {}
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly access: Access,
+  ) {}
 
   /** The same object each time, so that visits can be compared. */
   visit(object: Relation | Routine, reader: Role, user = reader): Visit {
@@ -63,13 +67,25 @@ export class ReadGraph {
   /** For each visit that the edges lead to, the last edge of a shortest way there. */
   explore(start: readonly Edge[], entersRoutines: boolean): Map<Visit, Edge> {
     const reached = new Map<Visit, Edge>();
-    const queue = [...start];
+    const runs = (edge: Edge) => !entersRoutines || !this.isFoldedAway(edge);
+    const queue = start.filter(runs);
     for (const edge of queue) {
       if (reached.has(edge.to) || (!entersRoutines && edge.to.object.kind === 'routine')) continue;
       reached.set(edge.to, edge);
-      queue.push(...this.edgesOf(edge.to));
+      queue.push(...this.edgesOf(edge.to).filter(runs));
     }
     return reached;
+  }
+
+  /** Next to `using (true)` the planner drops a permissive policy, so it never runs. 42P17 comes before that. */
+  private isFoldedAway({ from: { object, reader }, applied }: Edge): boolean {
+    const isTrue = ({ policy, clause: { expr } }: AppliedClause) =>
+      policy.permissive && expr.kind === 'constant' && expr.value === true;
+    return (
+      object.kind === 'table' &&
+      applied?.policy.permissive === true &&
+      this.clausesOf(object, reader, 'select').some(isTrue)
+    );
   }
 
   private follow(from: Visit, command: Command): Edge[] {
@@ -80,7 +96,9 @@ export class ReadGraph {
       );
     }
     if (object.kind === 'routine') {
-      const runner = object.securityDefiner ? object.owner : user;
+      const role = object.settings.get('role');
+      const runner = role === undefined ? (object.securityDefiner ? object.owner : user) : this.catalog.roles.get(role);
+      if (!runner) return [];
       return (bodyOf(object)?.evaluates ?? []).flatMap((expr) => this.edgesIn(expr, from, runner, runner, undefined));
     }
     if (object.kind !== 'view' || object.materialized || !object.query) return [];

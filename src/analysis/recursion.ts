@@ -26,12 +26,25 @@ interface Explored extends Statement {
 }
 
 export function findRecursions(catalog: Catalog, access: Access): Recursion[] {
-  const graph = new ReadGraph(access);
+  const graph = new ReadGraph(catalog, access);
+  // A failing query is a fault for any role that has policies of its own, whether or not clients act as it.
+  const roles = [
+    ...new Set([
+      ...access.apiRoles,
+      ...catalog
+        .tables()
+        .flatMap(({ policies }) =>
+          policies.flatMap((policy) =>
+            policy.roles.filter(({ origin }) => origin === 'project' || origin === 'assumed'),
+          ),
+        ),
+    ]),
+  ];
   const statements = catalog
     .tables()
     .flatMap((table) =>
       table.rls && table.policies.length > 0
-        ? access.apiRoles.flatMap((role) => COMMANDS.map((command) => ({ table, command, role })))
+        ? roles.flatMap((role) => COMMANDS.map((command) => ({ table, command, role })))
         : [],
     );
   const refused = recursionsOf('42P17', statements, graph, access);

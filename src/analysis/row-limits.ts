@@ -1,6 +1,8 @@
-import type { Role } from '../catalog/model.js';
-import type { Access } from './access.js';
+import type { Clause, Role } from '../catalog/model.js';
+import type { Access, AppliedClause } from './access.js';
+import { asksForPrivilege } from './gates.js';
 import { namesSharing } from './names.js';
+import { meaningOf } from './predicate/meaning.js';
 import {
   type Atom,
   columnsOf,
@@ -27,8 +29,10 @@ export interface Question {
 /** Whether a path ties the row to the caller, or admits only rows that are shared on purpose. */
 export function limitsRows(path: Path, row: RowVariable, { access, tenancy, role, isNewRow }: Question): boolean {
   const own = linkedRows(row, path);
-  const isFiltered = ({ relation, reader }: RowVariable) =>
-    relation.kind === 'table' && access.isFiltered(reader ?? role, relation);
+  const isFiltered = ({ relation, reader = role }: RowVariable) =>
+    relation.kind === 'table' &&
+    access.isFiltered(reader, relation) &&
+    !isOpenToAll(access.clausesFor(relation, reader, 'select', 'using'));
   if ([...own].some((each) => each !== row && isFiltered(each))) return true;
   return path.atoms.some((atom) => {
     const columns = columnsOf(atom).filter((column) => own.has(column.row));
@@ -40,6 +44,22 @@ export function limitsRows(path: Path, row: RowVariable, { access, tenancy, role
     const isOnTenant = columns.some(({ column }) => column && tenancy.isTenantColumn(column));
     return isOnTenant ? atom.kind === 'is-null' || isPinned(atom) : marksShared(atom);
   });
+}
+
+/** Whether being signed in is enough to pass a clause, for every row. */
+export function admitsAnyUser(clause: Clause): boolean {
+  const isOrdinary = (atom: Atom) =>
+    columnsOf(atom).length === 0 &&
+    !termsOf(atom).some(isOpaque) &&
+    (atom.kind === 'not' ? atom.arg.kind === 'is-null' : atom.kind === 'compare' && !asksForPrivilege(atom));
+  return meaningOf(clause).paths.some(({ rows, atoms }) => rows.length === 0 && atoms.every(isOrdinary));
+}
+
+function isOpenToAll(applied: readonly AppliedClause[]): boolean {
+  const [permissive, restrictive] = [true, false].map((kind) =>
+    applied.filter(({ policy }) => policy.permissive === kind).map(({ clause }) => clause),
+  );
+  return (permissive ?? []).some(admitsAnyUser) && (restrictive ?? []).every(admitsAnyUser);
 }
 
 /** Such as `is_public` or `visibility = 'listed'`, and not their opposites. */

@@ -2,8 +2,7 @@
 import type { Relation } from '../catalog/model.js';
 import type { Meaning } from './predicate/meaning.js';
 import type { RowVariable } from './predicate/model.js';
-import { equalitiesOf, linkedRows, type Path } from './predicate/paths.js';
-import { isIdentity } from './predicate/session.js';
+import { callerColumnsOf, equalitiesOf, linkedRows, type Path } from './predicate/paths.js';
 
 interface Lookup {
   readonly row: RowVariable;
@@ -22,9 +21,9 @@ function marksOf(path: Path, relation: Relation): string[] {
 }
 
 function lookupsOf(path: Path, own: RowVariable): Lookup[] {
-  const callers = equalitiesOf(path).flatMap(({ column: { row }, other }) =>
-    row !== own && isIdentity(other) ? [row] : [],
-  );
+  const callers = callerColumnsOf(path)
+    .map(({ row }) => row)
+    .filter((row) => row !== own);
   const linked = linkedRows(own, path);
   return callers.map((row) => ({
     row,

@@ -5,8 +5,7 @@ import { isUniqueAlone, referencesOf, uniqueKeysOf } from './keys.js';
 import { namesMembership, namesTenantColumn, namesTenantTable, namesUser, referentOf, wordsOf } from './names.js';
 import { meaningOf } from './predicate/meaning.js';
 import type { RowVariable } from './predicate/model.js';
-import { equalitiesOf, type Path } from './predicate/paths.js';
-import { isIdentity } from './predicate/session.js';
+import { callerColumnsOf, equalitiesOf, type Path } from './predicate/paths.js';
 import { SpanningRoles } from './spanning-roles.js';
 
 /** How a table's rows belong to tenants. */
@@ -46,7 +45,7 @@ export class Tenancy {
 
   private learnFrom(path: Path, own: RowVariable): void {
     const equalities = equalitiesOf(path);
-    const callers = equalities.filter(({ other }) => isIdentity(other)).map(({ column }) => column);
+    const callers = callerColumnsOf(path);
     for (const { row, column } of callers)
       if (column && !this.userColumns.has(row.relation)) this.userColumns.set(row.relation, column);
     for (const { column: term, other } of equalities) {
@@ -96,7 +95,7 @@ export class Tenancy {
         wordsOf(relation.name).includes(referentOf(column.name) ?? '') && wordsOf(column.name).length > 1;
       return this.isTenantColumn(column)
         ? isNamedSo || pairsWithUser || isProfile
-        : isNamedSo && (this.scoping.has(column) || isInName || (pairsWithUser && this.isReference(column)));
+        : (isNamedSo && (this.scoping.has(column) || isInName)) || (pairsWithUser && this.isReference(column));
     });
   }
 
@@ -111,6 +110,17 @@ export class Tenancy {
     if (same) return { ...same, isSameKind: true };
     const other = table.columns.find((column) => this.isTenantColumn(column));
     return other && { column: other, parents: [], isSameKind: false };
+  }
+
+  /** Whether names say that a member's column holds a tenant, and not only keys and use. */
+  isEvidentTenant(column: Column): boolean {
+    const { name } = column.relation;
+    return (
+      namesMembership(name) ||
+      namesTenantTable(name) ||
+      this.isTenantColumn(column) ||
+      this.isStatedMembership(column.relation)
+    );
   }
 
   isTenantColumn(column: Column): boolean {

@@ -14,6 +14,10 @@ const OPTIONS = {
   preset: { type: 'string' },
   platform: { type: 'string' },
   config: { type: 'string' },
+  engine: { type: 'string' },
+  'db-url': { type: 'string' },
+  live: { type: 'boolean' },
+  'project-ref': { type: 'string' },
   verbose: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
@@ -34,6 +38,10 @@ export interface Arguments {
   readonly platform: Config['platform'] | undefined;
   readonly config: string | undefined;
   readonly verbose: boolean;
+  readonly source:
+    | { readonly kind: 'replay' | 'embedded' }
+    | { readonly kind: 'server'; readonly url: string | undefined }
+    | { readonly kind: 'project'; readonly ref: string };
 }
 
 interface Given {
@@ -57,7 +65,12 @@ export function parseArguments(args: readonly string[]): Arguments {
   };
   // No rule is off by default yet, so both presets run the same ones.
   choice('preset', ['recommended', 'strict']);
+  // Taken for a path, it would be echoed with its password.
+  if (positionals.some((operand) => /^postgres(ql)?:/.test(operand)))
+    throw new InputError('A connection string goes after --db-url.');
   const named = COMMANDS.find((command) => command === positionals[0]);
+  if (named === 'snapshot' && given.some(({ name, value }) => name === 'format' && value !== 'json'))
+    throw new InputError('snapshot prints JSON only.');
   return {
     command: last('help') ? 'help' : last('version') ? 'version' : (named ?? 'lint'),
     operands: positionals.slice(named ? 1 : 0),
@@ -67,7 +80,19 @@ export function parseArguments(args: readonly string[]): Arguments {
     platform: choice('platform', ['supabase', 'postgres']),
     config: last('config')?.value,
     verbose: last('verbose') !== undefined,
+    source: sourceOf(given, choice('engine', ['replay', 'postgres'])),
   };
+}
+
+function sourceOf(given: readonly Given[], engine: string | undefined): Arguments['source'] {
+  const [url, live, ref] = ['db-url', 'live', 'project-ref'].map((name) =>
+    given.findLast((option) => option.name === name),
+  );
+  if ([url ?? live, ref, engine === 'postgres'].filter(Boolean).length > 1) {
+    throw new InputError('Choose one of --db-url or --live, --project-ref, and --engine postgres.');
+  }
+  if (ref) return { kind: 'project', ref: ref.value };
+  return (url ?? live) ? { kind: 'server', url: url?.value } : { kind: engine === 'postgres' ? 'embedded' : 'replay' };
 }
 
 function checked({

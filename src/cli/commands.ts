@@ -8,7 +8,7 @@ import { describeRules, runLint, VERSION } from '../engine/run.js';
 import { takeSnapshot } from '../engine/snapshot.js';
 import { causeOf, InputError } from '../source/input-error.js';
 import { type Arguments, COMMANDS, parseArguments } from './arguments.js';
-import { guardStdout, pathInRepository, readStdin, wantsColor, write } from './io.js';
+import { guardStdout, pathInRepository, readStdin, showProgress, wantsColor, write } from './io.js';
 import { USAGE } from './usage.js';
 
 /** Returns the exit status. */
@@ -24,6 +24,7 @@ export async function runCli(args: readonly string[]): Promise<number> {
       error instanceof InputError
         ? error.message
         : `A fault in safegres-lint itself stopped the run: ${causeOf(error)}`;
+    showProgress(0, 0);
     process.stderr.write(`safegres-lint: ${printable(message)}\n`);
     return 2;
   }
@@ -54,6 +55,12 @@ async function lint(args: Arguments): Promise<number> {
   return run.report.findings.some(({ severity }) => SEVERITIES.indexOf(severity) <= threshold) ? 1 : 0;
 }
 
-async function inputOf({ operands: paths, config, platform }: Arguments): Promise<Input> {
-  return { cwd: process.cwd(), paths, config, platform, stdin: paths.includes('-') ? await readStdin() : undefined };
+async function inputOf({ operands: paths, config, platform, source }: Arguments): Promise<Input> {
+  const stdin = paths.includes('-') ? await readStdin() : undefined;
+  return { cwd: process.cwd(), paths, config, platform, stdin, backend: backendOf(source) };
+}
+
+function backendOf(source: Arguments['source']): Input['backend'] {
+  if (source.kind === 'server' || source.kind === 'project') return { ...source, env: process.env };
+  return source.kind === 'embedded' ? { kind: 'embedded', onProgress: showProgress } : undefined;
 }

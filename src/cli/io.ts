@@ -31,6 +31,12 @@ export async function readStdin(): Promise<Uint8Array | undefined> {
   return process.stdin.isTTY ? undefined : buffer(process.stdin);
 }
 
+/** One line on a terminal, which the last step clears. */
+export function showProgress(done: number, total: number): void {
+  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return;
+  process.stderr.write(`\r\x1b[K${done < total ? `Applying to embedded Postgres: ${done} of ${total} files` : ''}`);
+}
+
 export function wantsColor(): boolean {
   return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 }

@@ -13,6 +13,10 @@ Options
   --preset PRESET    recommended (default) or strict
   --platform NAME    What exists before the first migration: supabase or postgres (default: detected)
   --config FILE      Use this config instead of the nearest one
+  --db-url URL       Read a live database, and compare it with the migrations if they are at hand
+  --live             The same, from DATABASE_URL or the PG* variables
+  --project-ref REF  The same through Supabase's Management API, with SUPABASE_ACCESS_TOKEN
+  --engine ENGINE    replay (default), or postgres to apply the files to embedded Postgres
   --verbose          Show every finding in full
   -h, --help         Show this text
   -v, --version      Show the version

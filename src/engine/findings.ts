@@ -18,6 +18,7 @@ export interface Found {
 
 export function subjectOf({ subject }: Problem): Subject {
   if (subject instanceof SourceFile) return { kind: 'file', schema: '', name: subject.path };
+  if (subject.kind === 'project') return { kind: 'project', schema: subject.schema, name: subject.name };
   if (subject.kind === 'policy')
     return { kind: 'policy', schema: subject.table.schema.name, name: subject.table.name, policy: subject.name };
   const names = { schema: subject.schema.name, name: subject.name };

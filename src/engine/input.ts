@@ -3,7 +3,8 @@ import type { Config } from '../config/config.js';
 import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
 import { InputError } from '../source/input-error.js';
-import { buildDatabase, type Database } from './database.js';
+import { type Database, type ReplayedDatabase, replayProject } from './database.js';
+import type { Backend } from './real-database.js';
 
 const MOST_PATHS_NAMED = 5;
 
@@ -17,6 +18,8 @@ export interface Input {
   /** A config, or the name of its file. Without one, the nearest is looked for. */
   readonly config?: Config | string | undefined;
   readonly platform?: Config['platform'] | undefined;
+  /** A real Postgres to read the catalog from, in place of replay. */
+  readonly backend?: Backend | undefined;
 }
 
 export async function readConfig({ cwd, paths, config, sources }: Input): Promise<LoadedConfig> {
@@ -24,15 +27,27 @@ export async function readConfig({ cwd, paths, config, sources }: Input): Promis
   return loadConfig({ cwd, file: config, searchFrom: paths[0] });
 }
 
-export async function readDatabases(
-  { cwd, paths, sources, stdin, platform }: Input,
-  { config, folder }: LoadedConfig,
-): Promise<Database[]> {
-  const chosen = paths.length > 0 ? paths : (config.paths ?? []).map((path) => resolve(folder, path));
-  const projects = sources ? [projectOfSources(sources)] : discoverProjects(chosen, stdin ? { cwd, stdin } : { cwd });
+export async function readDatabases(input: Input, loaded: LoadedConfig): Promise<Database[]> {
+  const { backend, platform } = input;
+  const config = platform ? { ...loaded.config, platform } : loaded.config;
+  const paths = input.paths.length > 0 ? input.paths : (config.paths ?? []).map((path) => resolve(loaded.folder, path));
+  if (!backend) return replayAll({ ...input, paths }, config);
+  const { readEmbedded, readLive } = await import('./real-database.js');
+  const isOptional = backend.kind !== 'embedded' && paths.length === 0;
+  const replayed = await replayAll({ ...input, paths }, config).catch((error: unknown) => {
+    if (isOptional && error instanceof InputError) return [];
+    throw error;
+  });
+  if (backend.kind !== 'embedded') return [await readLive(backend, replayed, !isOptional, config)];
   const databases: Database[] = [];
-  for (const project of projects)
-    databases.push(await buildDatabase(project, platform ? { ...config, platform } : config));
+  for (const each of replayed) databases.push(await readEmbedded(backend, each, config));
+  return databases;
+}
+
+async function replayAll({ cwd, paths, sources, stdin }: Input, config: Config): Promise<ReplayedDatabase[]> {
+  const projects = sources ? [projectOfSources(sources)] : discoverProjects(paths, stdin ? { cwd, stdin } : { cwd });
+  const databases: ReplayedDatabase[] = [];
+  for (const project of projects) databases.push(await replayProject(project, config));
   if (databases.some(({ hasSql }) => hasSql)) return databases;
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));
   const more = read.length > MOST_PATHS_NAMED ? ` and ${read.length - MOST_PATHS_NAMED} more files` : '';

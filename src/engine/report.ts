@@ -10,7 +10,7 @@ export interface Location {
 }
 
 export interface Subject {
-  readonly kind: 'table' | 'view' | 'function' | 'policy' | 'column' | 'file';
+  readonly kind: 'table' | 'view' | 'function' | 'policy' | 'column' | 'file' | 'project';
   /** Empty for a file. */
   readonly schema: string;
   /** The table, view or function, without arguments. For a policy or a column, its table. For a file, its path. */

@@ -3,13 +3,15 @@ import { RULES } from '../../rules/index.js';
 import type { Config, Level } from '../config/config.js';
 import { adoptRule } from './adopt-rule.js';
 import type { CustomRule } from './custom-rule.js';
-import { type Database, unknownNames } from './database.js';
-import { type Found, toFindings } from './findings.js';
+import type { Database } from './database.js';
+import { toFindings } from './findings.js';
 import { type Input, readConfig, readDatabases } from './input.js';
 import { reportedDiagnostic } from './locations.js';
+import { findProblems } from './problems.js';
 import type { Finding, Report, RuleInfo, Run, Summary } from './report.js';
 import { infoOf, RuleSet } from './rule-set.js';
 import { sift } from './suppressions.js';
+import { unknownNames } from './unknown-names.js';
 
 export const VERSION = packageJson.version;
 
@@ -25,13 +27,15 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     options.levels ?? {},
   );
   const databases = await readDatabases(options, loaded);
-  const found = databases.flatMap(({ model, project }) =>
-    rules.enabled.flatMap((rule) =>
-      Array.from(rule.check(model), (problem): Found => ({ rule, problem, project: project.path })),
-    ),
-  );
+  const found = databases.flatMap((database) => findProblems(database, rules));
   const files = databases.flatMap((database) => database.files);
-  const { kept, diagnostics } = sift(found, files, loaded, rules);
+  const { kept, diagnostics } = sift(
+    found,
+    files,
+    loaded,
+    rules,
+    options.backend !== undefined && options.backend.kind !== 'embedded',
+  );
   const findings = toFindings(kept, rules.all, (rule) => rules.levelOf(rule));
   const report: Report = {
     version: 1,
@@ -42,7 +46,7 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
       ...diagnostics,
     ].map(reportedDiagnostic),
     summary: summaryOf(findings, found.length - kept.length, databases),
-    projects: databases.map(({ project: { path, layout }, model, files: read }) => ({
+    projects: databases.map(({ path, layout, model, files: read }) => ({
       path,
       layout,
       platform: model.catalog.platform,

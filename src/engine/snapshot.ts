@@ -14,7 +14,7 @@ export async function takeSnapshot(input: Input): Promise<Snapshot> {
   const [database, ...others] = databases;
   if (!database || others.length > 0) {
     throw new InputError(
-      `A snapshot is of one project. Name one of these: ${databases.map(({ project }) => project.path).join(', ')}.`,
+      `A snapshot is of one project. Name one of these: ${databases.map(({ path }) => path).join(', ')}.`,
     );
   }
   return describe(database.model, database.diagnostics).snapshot;

@@ -1,7 +1,6 @@
 import type { Rule } from '../../rules/rule.js';
 import type { AcceptedFinding } from '../config/config.js';
 import type { LoadedConfig } from '../config/load.js';
-import { didYouMean } from '../config/suggest.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { SourceFile, type Span } from '../source/source-file.js';
 import { type Directive, directivesOf } from './comments.js';
@@ -28,6 +27,7 @@ export function sift(
   files: readonly SourceFile[],
   loaded: LoadedConfig,
   rules: RuleSet,
+  isLive: boolean,
 ): Sifted {
   const diagnostics: Diagnostic[] = [];
   const distinct = new Map(files.map((file) => [file.path, file]));
@@ -35,7 +35,10 @@ export function sift(
     ...[...distinct.values()].flatMap(directivesOf).flatMap((directive) => fromComment(directive, rules, diagnostics)),
     ...(loaded.config.accept ?? []).map((entry, place) => fromConfig(entry, loaded.spanOf(['accept', place]), rules)),
   ];
-  const unused = new Set(suppressions.filter(({ rule }) => !rule || rules.enabled.includes(rule)));
+  // What a live database does not need, the files still may, and the other way round.
+  const couldFire = (rule: Rule | undefined) =>
+    (rule?.needsDatabase ?? false) === isLive && (!rule || rules.enabled.includes(rule));
+  const unused = new Set(suppressions.filter(({ rule }) => couldFire(rule)));
   const kept = found.filter((each) => {
     const covering = suppressions.filter(({ rule, covers }) => (rule ?? each.rule) === each.rule && covers(each));
     for (const suppression of covering) unused.delete(suppression);
@@ -54,7 +57,7 @@ function fromComment(
     return [];
   };
   if (!DIRECTIVES.includes(name))
-    return refuse(`"safegres-lint-${name}" means nothing.${didYouMean(name, DIRECTIVES)}`);
+    return refuse(`"safegres-lint-${name}" means nothing. There are disable-next-line and disable-file.`);
   const range = name === 'disable-file' ? { file: at.file, start: 0, end: Infinity } : nextStatement;
   const isWithin = (span: Span | undefined) =>
     range !== undefined && span?.file.path === range.file.path && span.start >= range.start && span.start < range.end;
@@ -79,7 +82,7 @@ function fromConfig({ rule: id, object, policy }: AcceptedFinding, at: Span | un
   const covers = ({ problem }: Found) => {
     const subject = subjectOf(problem);
     const names =
-      subject.kind === 'file'
+      subject.schema === ''
         ? [subject.name]
         : [`${subject.schema}.${subject.name}`, ...(subject.schema === 'public' ? [subject.name] : [])];
     return names.some((name) => pattern.test(name)) && (policy ?? subject.policy) === subject.policy;

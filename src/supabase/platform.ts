@@ -1,6 +1,18 @@
 export const API_ROLES = ['anon', 'authenticated'];
 export const DEFAULT_EXPOSED_SCHEMAS = ['public', 'graphql_public'];
 
+/** The schemas that Supabase fills and maintains. */
+export const PLATFORM_SCHEMAS =
+  `auth storage realtime _realtime _analytics extensions graphql graphql_public vault pgsodium
+  pgsodium_masks pgbouncer net cron pgtle supabase_functions supabase_migrations`.split(/\s+/);
+
+export function isPlatformRole(name: string): boolean {
+  return (
+    [...API_ROLES, 'service_role', 'authenticator', 'dashboard_user', 'pgbouncer'].includes(name) ||
+    /^(supabase|pgsodium)_/.test(name)
+  );
+}
+
 const CLIENTS = 'anon, authenticated, service_role';
 
 const ROLES = `

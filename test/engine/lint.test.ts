@@ -29,13 +29,17 @@ test('an uncertain finding is never an error, whatever the config says', async (
   ]);
 });
 
-test('a schema, role or table that the config names and the history lacks is reported', async () => {
+test('a name in the config that the history lacks is reported, and stops the run if it would hide findings', async () => {
   const { diagnostics } = await lintSql(OPEN, {
-    exposedSchemas: ['pubilc'],
-    apiRoles: ['anno'],
+    exposedSchemas: ['public', 'planned'],
     tenancy: { globalRoleTables: ['note'] },
   });
-  expect(diagnostics.map(({ message }) => /Did you mean "(.*)"/.exec(message)[1])).toEqual(['public', 'anon', 'notes']);
+  expect(diagnostics.map(({ message }) => message)).toEqual([
+    expect.stringContaining('"planned"'),
+    expect.stringContaining('Did you mean "notes"?'),
+  ]);
+  await expect(lintSql(OPEN, { apiRoles: ['anon', 'authenticted'] })).rejects.toThrow('Did you mean "authenticated"?');
+  await expect(lintSql(OPEN, { exposedSchemas: ['planned'] })).rejects.toThrow('schema "planned"');
 });
 
 test.each([
@@ -76,6 +80,8 @@ test('a custom rule is placed, levelled and suppressed like any other', async ()
 });
 
 test.each([
+  [{ path: 'db' }, 'Did you mean "paths"?'],
+  [{ paths: 'db' }, 'paths must be a list'],
   [{ config: { rulez: {} } }, 'Did you mean "rules"?'],
   [{ customRules: [noDrafts, noDrafts] }, 'Two rules have the id'],
   [{ customRules: [{ ...noDrafts, level: 'fatal' }] }, 'must be "error"'],

@@ -64,7 +64,7 @@ test('each named rule that suppresses nothing is reported, unless it is off', as
 
 test.each([
   [`${NEXT} rls-disabld`, 'Did you mean "rls-disabled"?'],
-  ['-- safegres-lint-disable-nextline', 'Did you mean "disable-next-line"?'],
+  ['-- safegres-lint-disable-nextline', 'There are disable-next-line and'],
 ])('the misspelt %j suppresses nothing, and says so', async (comment, hint) => {
   const { findings, diagnostics } = await lintSql(`${comment}\ncreate table a ();`);
   expect(findings).toHaveLength(1);

@@ -41,6 +41,13 @@ test.each([
   [`doc -> 'k' ? 'x'`, 'using gin (doc)'],
   [`doc -> 'k' ? 'x'`, `using gin ((doc -> 'k'))`],
   [`jsonb_exists(doc, 'k')`, 'using gin (doc)'],
+  [`doc ->> 'k' > 'x'`, `using hash ((doc ->> 'k'))`],
+  [`nullif(doc ->> 'k', '')::int = 1`, `((nullif(doc ->> 'k', '')::int))`],
+  [`coalesce(doc ->> 'k', 'x') = 'x'`, `((doc ->> 'k'))`],
+  [`doc #>> '{a, b}' = 'x'`, `((doc #>> '{a,b}'))`],
+  [`(doc @> '{}') = true`, 'using gin (doc)'],
+  [`doc ->> 'k' like 'x%'`, `((doc ->> 'k') text_pattern_ops)`],
+  [`exists (select from jsonb_array_elements_text(doc -> 'k') e where e = 'x')`, 'using gin (doc)'],
   [`org = 1 and doc ->> 'k' = 'x'`, '(org)'],
   [`org = 1 or doc ->> 'k' = 'x'`, '(org)'],
 ])('it agrees with the planner on %s with an index %s', async (condition, index) => {
@@ -60,8 +67,13 @@ test.each([
 });
 
 test('where no index can serve the form, the help has no SQL', async () => {
-  const [{ help }] = await findingsOf(RULE, history(`doc <@ '{}'`));
-  expect(help).toMatch(/^No index can serve this form[^\n]*$/);
+  for (const condition of [
+    `doc <@ '{}'`,
+    `(doc ->> 'k')::date = current_date`,
+    `(doc ->> 'k')::uuid[] @> array[auth.uid()]`,
+  ]) {
+    expect((await findingsOf(RULE, history(condition)))[0].help).toMatch(/^No index can serve this form[^\n]*$/);
+  }
 });
 
 test('an index follows a renamed column, and goes with a dropped one', async () => {

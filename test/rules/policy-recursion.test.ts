@@ -94,6 +94,28 @@ test.each([0, 1])('the SQL in the help of finding %i ends the cycle on Postgres'
   expect(await levelsOf(RULE, fixed)).toEqual([]);
 });
 
+test('no SQL is offered that would take RLS off a lookup which relies on it', async () => {
+  const [{ help }] = await findingsOf(
+    RULE,
+    `${tables('t')} create policy p on t for select using (user_id = auth.uid() or id in (select id from t));`,
+  );
+  expect(help).toMatch(/must filter by the caller itself[^\n]*$/);
+});
+
+test("a role of the project's own is held to its policies too", async () => {
+  const [{ details }] = await findingsOf(
+    RULE,
+    `create role app; ${tables('t')} create policy p on t to app using (exists (select from t));`,
+  );
+  expect(details.roles).toEqual(['app']);
+});
+
+test('beside a policy that is always true, a helper never runs', async () => {
+  const history = `${throughHelper('')} create policy anyone on seats for select using (true);`;
+  expect(await onPostgres(history, (client) => runAs(client, 'anon', 'select id from seats'))).toEqual([{ id: 1 }]);
+  expect(await levelsOf(RULE, history)).toEqual([]);
+});
+
 test('a role that cannot use the schema never gets that far', async () => {
   const history = `create schema hidden; ${tables('hidden.t')} create policy p on hidden.t using (exists (select from hidden.t));`;
   expect(await levelsOf(RULE, history)).toEqual([]);
@@ -101,14 +123,15 @@ test('a role that cannot use the schema never gets that far', async () => {
 });
 
 const throughHelper = (options) => `${tables('seats')}
-  create function seated() returns boolean language plpgsql stable ${options} as $$ begin return exists (select from public.seats); end $$;
+  create function seated() returns boolean language plpgsql stable ${options} as $$ begin return exists (select from public.seats where user_id = auth.uid()); end $$;
   create policy reads on seats for select using (seated());
-  insert into seats values (1);`;
+  insert into seats values (1, '${ANN}');`;
 
 test('an invoker helper overflows the stack, which is a warning that its help mends', async () => {
   const history = throughHelper('');
   const [finding] = await findingsOf(RULE, history);
-  const read = (...migrations) => onPostgres(migrations, (client) => runAs(client, 'anon', 'select id from seats'));
+  const read = (...migrations) =>
+    onPostgres(migrations, (client) => runAs(client, 'anon', 'select id from seats', { sub: ANN }));
   expect([finding.severity, finding.details.sqlstate]).toEqual(['warning', await read(history)]);
   expect(await read(history, fixOf(finding))).toEqual([{ id: 1 }]);
   expect(await levelsOf(RULE, [history, fixOf(finding)])).toEqual([]);

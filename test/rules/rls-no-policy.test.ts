@@ -24,6 +24,17 @@ test('in a schema that no API role can use, it is info unless a sibling has poli
   ]);
 });
 
+test('the help revokes from whoever has the grant', async () => {
+  const history = `${locked('jobs')} grant select on jobs to public;`;
+  expect(await levelsOf(RULE, [history, fixOf((await findingsOf(RULE, history))[0])])).toEqual(['info jobs']);
+});
+
+test('a partition is meant to be reached through its parent', async () => {
+  const history = `create table log (id int) partition by list (id); create table log_1 partition of log default;
+    alter table log enable row level security; alter table log_1 enable row level security; create policy p on log using (id = 1);`;
+  expect(await levelsOf(RULE, history)).toEqual(['info log_1']);
+});
+
 test('it shows where the last policy went', async () => {
   const [{ related }] = await findingsOf(RULE, [
     `${locked('jobs')} create policy p on jobs using (id = 1);`,

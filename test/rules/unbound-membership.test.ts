@@ -120,6 +120,39 @@ const LEAKS = {
       `declare seat members%rowtype; begin select * into seat ${MINE}; return seat.role = 'admin'; end`,
     ),
   ],
+  'a missing join to the orgs': [
+    `exists (select 1 from orgs o, members m where o.id = docs.org_id and m.user_id = auth.uid())`,
+    'alter table orgs enable row level security; create policy anyone on orgs for select using (true)',
+  ],
+  'a check that the account is in order as well': [
+    `exists (select 1 from users u where u.id = auth.uid() and u.active) and exists (select 1 ${MINE})`,
+    `create table users as select '${ANN}'::uuid as id, true as active`,
+  ],
+  'an inequality': [`exists (select 1 ${MINE} and m.org_id <> docs.org_id)`],
+  'a variadic helper': [
+    `private.has_role('owner', 'admin')`,
+    sql('has_role(variadic roles text[])', 'boolean', `select exists (select 1 ${MINE} and role = any (roles))`),
+  ],
+  'overlapping roles': [
+    `private.roles() && array['admin']`,
+    sql('roles()', 'text[]', `select array_agg(role) ${MINE}`),
+  ],
+  'the number of orgs': [
+    'cardinality(private.orgs()) > 0',
+    sql('orgs()', 'uuid[]', `select array(select org_id ${MINE})`),
+  ],
+  'RETURN QUERY': [
+    'exists (select 1 from private.orgs())',
+    `create function private.orgs() returns table (id uuid) language plpgsql as $$ begin return query select org_id ${MINE}; end $$`,
+  ],
+  'both parameters shadowed': [
+    'private.in_org(auth.uid(), org_id)',
+    sql(
+      'in_org(user_id uuid, org_id uuid)',
+      'boolean',
+      'select exists (select 1 from members m where m.user_id = user_id and m.org_id = org_id)',
+    ),
+  ],
   'a view': ['exists (select 1 from my_seats)', `create view my_seats as select * ${MINE}`],
   WITH: [`exists (with mine as (select * ${MINE}) select 1 from mine)`],
 };
@@ -194,6 +227,19 @@ const SAFE = {
       `begin if not exists (select 1 ${MINE} and org_id = wanted) then return false; end if; return exists (select 1 ${MINE} and role = 'admin'); end`,
     ),
   ],
+  INTERSECT: [`exists (select org_id ${MINE} intersect select docs.org_id)`],
+  'an overlap with the orgs': [
+    'array[org_id] && private.orgs()',
+    sql('orgs()', 'uuid[]', `select array_agg(org_id) ${MINE}`),
+  ],
+  'a table of platform admins with a home org': [
+    'exists (select 1 from platform_admins where user_id = auth.uid())',
+    'create table platform_admins (user_id uuid primary key, home_org_id uuid references orgs)',
+  ],
+  'a staff table as well': [
+    `exists (select 1 from staff where user_id = auth.uid()) and exists (select 1 ${MINE})`,
+    'create table staff (user_id uuid)',
+  ],
   'a restrictive policy that ties it': [
     `exists (select 1 ${MINE})`,
     `create policy tie on docs as restrictive using (org_id in (select org_id ${MINE}))`,
@@ -222,6 +268,7 @@ test.each([
   'a role in any org',
   'a helper with no argument',
   'a shadowed parameter',
+  'both parameters shadowed',
   'a helper given the caller',
 ])("the SQL in the help closes the leak and keeps the org's own rows: %s", async (name) => {
   const flawed = reading(...LEAKS[name]);
@@ -239,7 +286,7 @@ test('it points at the call, and at the fault inside the helper', async () => {
   const [{ location, related, help }] = await findingsOf(RULE, text);
   const shown = ({ line, column, endColumn }) => text.split('\n')[line - 1].slice(column - 1, endColumn - 1);
   expect([location, related[0].location].map(shown)).toEqual(['private.in_org(org_id)', 'm.org_id = org_id']);
-  expect(help).toContain('Write in_org.org_id or $1');
+  expect(help).toContain('Write in_org.org_id for');
 });
 
 test('an insert in the name of the caller still lands in any org', async () => {
@@ -271,6 +318,32 @@ test('next to a policy that is open anyway, nothing is given away', async () => 
       reading(`exists (select 1 ${MINE})`, 'create policy everyone on docs for select using (true)'),
     ),
   ).toEqual([]);
+});
+
+test('behind an open policy, a restrictive one is the guard', async () => {
+  const restrictive = `create policy tie on docs as restrictive using (exists (select 1 ${MINE} and m.org_id = org_id))`;
+  expect(await idsReadByAnn(reading('true', restrictive))).toEqual([2]);
+  expect(await levelsOf(RULE, reading('true', restrictive))).toEqual(['error docs']);
+  expect(await levelsOf(RULE, reading(`org_id in (select org_id ${MINE})`, restrictive))).toEqual([]);
+});
+
+test('a helper that first calls an assertion is not judged', async () => {
+  const assertion = `create function private.require(wanted uuid) returns void language plpgsql as $$ begin if not exists (select 1 ${MINE} and org_id = wanted) then raise 'no'; end if; end $$`;
+  const helper = plpgsql(
+    'may(wanted uuid)',
+    `begin perform private.require(wanted); return exists (select 1 ${MINE}); end`,
+  );
+  expect(await levelsOf(RULE, reading('private.may(org_id)', `${assertion}; ${helper}`))).toEqual([]);
+});
+
+test('keys alone can show a membership', async () => {
+  const history = `
+    create table clinics (id int primary key);
+    create table rota (clinic_id int references clinics, doctor uuid references auth.users, primary key (clinic_id, doctor));
+    create table charts (clinic_id int references clinics);
+    alter table charts enable row level security;
+    create policy reads on charts for select using (exists (select 1 from rota where doctor = auth.uid()));`;
+  expect(await levelsOf(RULE, history)).toEqual(['warning charts']);
 });
 
 test('a missing grant makes it a warning', async () => {

@@ -1,4 +1,5 @@
 import type { Expr, OperatorExpr, QuantifiedExpr } from '../../catalog/expression.js';
+import { withoutCasts } from '../../catalog/walk.js';
 import { compare, isNull, OPPOSITES } from './compare.js';
 import { type Closure, derivedFrom, type Environment } from './environment.js';
 import type { Lowering } from './lowering.js';
@@ -84,6 +85,13 @@ function operation(
     if (typeof value === 'boolean' && (operator === '=' || operator === '<>'))
       return holds(lowering, condition, (value === wanted) === (operator === '='));
   }
+  const [holder, held] = operator === '<@' ? [right, left] : [left, right];
+  const among = (array: Closure, item: Closure | undefined) =>
+    anyMember(lowering, array, ([member]) => comparison(lowering, '=', member ?? array, item ?? held, expr, true));
+  if (wanted && operator === '&&') return anyMember(lowering, right, ([item]) => among(left, item));
+  const items = withoutCasts(held.expr);
+  if (wanted && (operator === '@>' || operator === '<@') && items.kind === 'array')
+    return and(...items.args.map((item) => among(holder, { expr: item, env })));
   if (operator === 'is distinct from') {
     const bothNull = and(withTerm(lowering, left, isNull), withTerm(lowering, right, isNull));
     const same = or(comparison(lowering, '=', left, right, expr, true), bothNull);

@@ -1,5 +1,6 @@
 import type { Expr } from '../../catalog/expression.js';
 import type { Routine } from '../../catalog/model.js';
+import type { Closure } from './environment.js';
 
 /** Enough for any policy that a person can read. Helpers that branch at every level can go beyond any limit. */
 const BUDGET = 6000;
@@ -14,6 +15,13 @@ export class Lowering {
 
   get isExhausted(): boolean {
     return this.left < 0;
+  }
+
+  /** A count of one or more, in the place of an expression. */
+  positive({ expr: { excerpt }, env }: Closure): Closure {
+    const expr: Expr = { kind: 'constant', excerpt, location: -1, value: 1 };
+    this.positives.add(expr);
+    return { expr, env };
   }
 
   spend(): boolean {

@@ -1,3 +1,4 @@
+import { namesUser } from '../names.js';
 import {
   type Atom,
   type Comparison,
@@ -8,6 +9,7 @@ import {
   type Term,
   termsOf,
 } from './model.js';
+import { isIdentity } from './session.js';
 
 /** One way for a predicate to hold: there are such rows that all the atoms hold. */
 export interface Path {
@@ -45,9 +47,19 @@ export function equalitiesOf({
   });
 }
 
+/** The columns that the path compares with the caller. A setting of any name is the caller, next to a user's column. */
+export function callerColumnsOf(path: Path): ColumnTerm[] {
+  const isCaller = (column: ColumnTerm, other: Term) =>
+    isIdentity(other) || (other.kind === 'setting' && namesUser(column.name));
+  return equalitiesOf(path).flatMap(({ column, other }) => (isCaller(column, other) ? [column] : []));
+}
+
 /** A row, and the rows that the path's conditions link it to, directly or through others. */
 export function linkedRows(row: RowVariable, { atoms }: Path): Set<RowVariable> {
-  const links = atoms.map((atom) => columnsOf(atom).map((column) => column.row));
+  // An inequality leaves every other tenant in.
+  const links = atoms
+    .filter((atom) => atom.kind !== 'compare' || atom.operator !== '<>')
+    .map((atom) => columnsOf(atom).map((column) => column.row));
   const linked = new Set([row]);
   for (const each of linked)
     for (const link of links) if (link.includes(each)) for (const other of link) linked.add(other);

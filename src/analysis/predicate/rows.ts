@@ -19,7 +19,12 @@ export function anyRow(lowering: Lowering, query: Query, env: Environment, next:
   if (query.kind === 'values') return or(...query.rows.map((row) => next(closures(row, env))));
   if (query.kind === 'set') {
     const left = anyRow(lowering, query.left, env, next);
-    return query.operator === 'union' ? or(left, anyRow(lowering, query.right, env, next)) : and(OPAQUE, left);
+    if (query.operator === 'union') return or(left, anyRow(lowering, query.right, env, next));
+    const whole = query.outputs.slice(0, 1).map(({ expr: { excerpt } }): Closure => ({
+      expr: { kind: 'subquery', excerpt, location: -1, mode: 'rows', query },
+      env,
+    }));
+    return and(unknown(derivedFrom(...whole)), left);
   }
   const outputs = query.outputs.map(({ expr }) => expr);
   if (query.isGrouped && query.groupBy.length === 0) return next(closures(outputs, { ...env, aggregating: query }));
@@ -58,7 +63,7 @@ function bind(lowering: Lowering, item: FromItem, env: Environment, next: NextEn
     case 'relation':
       return bindRelation(lowering, item, env, next);
     default:
-      return and(OPAQUE, next(env));
+      return and(OPAQUE, unknown(derivedFrom(...item.args.map((expr) => ({ expr, env })))), next(env));
   }
 }
 
@@ -117,8 +122,7 @@ export function aggregated(
   if (!query || !(isCount || (arg && PICKING_AGGREGATES.includes(call.name)))) return next(closure);
   const anyCounted = (then: NextEnvironment) =>
     anyMatch(lowering, query, env, (inner) => provided(lowering, call.aggregate?.filter, inner, then));
-  const count = constant(1, closure);
-  lowering.positives.add(count.expr);
+  const count = lowering.positive(closure);
   const found = anyCounted((inner) =>
     isCount || !arg ? next(count) : resolve(lowering, { expr: arg, env: inner }, next),
   );

@@ -1,7 +1,10 @@
 // A value may come from several places: a branch of CASE, a row of a subquery, a helper's result. Each function
 // here passes every such possibility on, and joins what comes back under the conditions that lead to it.
 import type { CallExpr, CaseExpr, ColumnExpr, Constant, Expr, Query } from '../../catalog/expression.js';
+import type { Routine } from '../../catalog/model.js';
+import { typeOf } from '../../catalog/types.js';
 import { bodyOf } from '../bodies.js';
+import { readsOf } from '../reads.js';
 import { isNull } from './compare.js';
 import { holds, unknown } from './conditions.js';
 import { type Closure, derivedFrom, type Environment, isRow } from './environment.js';
@@ -15,6 +18,8 @@ type Next<T> = (value: T) => Predicate;
 const DEEPEST_HELPER = 8;
 /** For telling whose a value is, these leave it as it was. */
 const TRANSPARENT = ['nullif', 'lower', 'btrim'];
+
+const LENGTHS = ['cardinality', 'array_length'];
 
 export function constant(value: Constant, { expr, env }: Closure): Closure {
   return { expr: { kind: 'constant', excerpt: expr.excerpt, location: -1, value }, env };
@@ -123,12 +128,32 @@ function call(lowering: Lowering, expr: CallExpr, closure: Closure, next: Next<C
   if (routine?.returnsSet) return eachMember(closure);
   if (routine) {
     const result = enter(lowering, expr, env);
-    return result ? resolve(lowering, result, next) : next(closure);
+    return result ? and(assertionsOf(routine, result.env), resolve(lowering, result, next)) : next(closure);
   }
   if (expr.aggregate) return aggregated(lowering, expr, closure, next);
+  if (first && LENGTHS.includes(expr.name))
+    return lengthOf(lowering, { expr: first, env }, expr.name === 'cardinality' ? 0 : null, next);
   if (expr.name === 'coalesce') return coalesce(lowering, expr.args, closure, next);
   if (first && expr.name === 'unnest') return eachMember({ expr: first, env });
   return first && TRANSPARENT.includes(expr.name) ? resolve(lowering, { expr: first, env }, next) : next(closure);
+}
+
+/** A helper may call a routine only for the error that it raises. What that checks is not followed. */
+function assertionsOf(routine: Routine, env: Environment): Predicate {
+  const calls = (bodyOf(routine)?.evaluates ?? []).flatMap((expr) => readsOf(expr).calls);
+  const assertions = calls.filter(({ routines }) => routines[0]?.returns?.name === 'void');
+  return and(...assertions.map((expr) => unknown(derivedFrom({ expr, env }))));
+}
+
+function lengthOf(lowering: Lowering, array: Closure, ofEmpty: Constant, next: Next<Closure>): Predicate {
+  const found = anyMember(lowering, array, ([member]) => {
+    // An array that could not be taken apart stands for its own members.
+    const isWhole = member && (typeOf(member.expr) ?? { isArray: true }).isArray;
+    const dependence = !isWhole || unknown(derivedFrom(member));
+    return and(dependence, next(lowering.positive(array)));
+  });
+  const ifEmpty = next(constant(ofEmpty, array));
+  return ifEmpty === false ? found : or(found, and(unknown(derivedFrom(array)), ifEmpty));
 }
 
 function coalesce(
@@ -153,15 +178,15 @@ export function enter(lowering: Lowering, expr: CallExpr, outer: Environment): C
   const [routine, ...others] = expr.routines;
   if (!routine || others.length > 0) return undefined;
   const isOpen = outer.calls.length >= DEEPEST_HELPER || outer.calls.some((each) => each.routine === routine);
-  const body =
-    isOpen || routine.origin === 'platform' || routine.inputs.some(({ mode }) => mode === 'variadic')
-      ? undefined
-      : bodyOf(routine);
+  const body = isOpen || routine.origin === 'platform' ? undefined : bodyOf(routine);
   if (!body) return undefined;
   lowering.helpers.add(routine);
   const args = routine.parameters.map((parameter) => {
     const named = expr.argNames.findIndex((name) => name !== undefined && name === parameter.name);
     const place = routine.inputs.indexOf(parameter);
+    const rest = expr.args.slice(place);
+    if (parameter.mode === 'variadic' && !expr.spreadsLast && rest.length > 0)
+      return { expr: { ...expr, kind: 'array', args: rest } as const, env: outer };
     const arg =
       (named >= 0 ? expr.args[named] : expr.argNames[place] === undefined ? expr.args[place] : undefined) ??
       parameter.default;

@@ -1,0 +1,61 @@
+import type { Problem, Rule } from '../../rules/rule.js';
+import { counterpartOf } from '../analysis/counterparts.js';
+import type { Model } from '../analysis/model.js';
+import { headOf, SourceFile, type Span } from '../source/source-file.js';
+import type { Database } from './database.js';
+import { type Found, subjectOf } from './findings.js';
+import type { RuleSet } from './rule-set.js';
+
+const identityOf = (problem: Problem) => JSON.stringify([subjectOf(problem), problem.key]);
+
+/** Runs the rules on a database. */
+export function findProblems({ model, origin, path }: Database, rules: RuleSet): Found[] {
+  const found = rules.enabled.flatMap((rule) => {
+    const problems = [...rule.check(model)];
+    return (origin ? placeInFiles(problems, rule, origin) : problems).map((problem): Found => ({
+      rule,
+      problem,
+      project: path,
+    }));
+  });
+  return found.filter((each) => !repeatsOwnRule(each, found, rules));
+}
+
+/** Whether the advisor says what one of our rules has said, or has been told not to say. */
+function repeatsOwnRule({ problem }: Found, found: readonly Found[], rules: RuleSet): boolean {
+  const rule = problem.advisorName === undefined ? undefined : rules.find(problem.advisorName);
+  if (!rule) return false;
+  const { schema, name } = subjectOf(problem);
+  const isSameObject = (other: Problem) => subjectOf(other).schema === schema && subjectOf(other).name === name;
+  return !rules.enabled.includes(rule) || found.some((each) => each.rule === rule && isSameObject(each.problem));
+}
+
+/** A catalog from Postgres has no lines. A finding takes those of the same finding in the files, else its subject's. */
+function placeInFiles(
+  problems: readonly Problem[],
+  rule: Rule,
+  { script, replayed }: NonNullable<Database['origin']>,
+): Problem[] {
+  const twins = new Map(
+    replayed && problems.length > 0 ? Array.from(rule.check(replayed), (twin) => [identityOf(twin), twin]) : [],
+  );
+  const inFiles = (span: Span | undefined) => (span?.file === script ? undefined : span);
+  return problems.map((problem) => {
+    const twin = twins.get(identityOf(problem));
+    const made = replayed && whereMade(problem, replayed);
+    return {
+      ...problem,
+      at: inFiles(problem.at) ?? twin?.at ?? headOf(made),
+      statement: inFiles(problem.statement) ?? made,
+      related: twin?.related ?? (problem.related ?? []).filter(({ at }) => inFiles(at)),
+      doubts: (problem.doubts ?? []).map((doubt) => ({ ...doubt, at: inFiles(doubt.at) })),
+    };
+  });
+}
+
+function whereMade({ subject }: Problem, { catalog }: Model): Span | undefined {
+  if (subject instanceof SourceFile || subject.kind === 'project') return undefined;
+  return (
+    counterpartOf(subject, catalog) ?? (subject.kind === 'policy' ? counterpartOf(subject.table, catalog) : undefined)
+  )?.at;
+}

@@ -20,7 +20,7 @@ export function serve(load: (id: string) => unknown): void {
   Object.assign(globalThis, { fetch: refuse, WebSocket: refuse });
 
   async function start({ pglite, extensions, searchPath, lastResort }: StartRequest) {
-    const { PGlite, protocol } = load(pglite) as typeof Library;
+    const { PGlite, protocol, messages: kinds } = load(pglite) as typeof Library;
     const db = await PGlite.create({
       extensions: Object.fromEntries(extensions.flatMap((path) => Object.entries(load(path) as Library.Extensions))),
       startParams: [...PGlite.defaultStartParams, '-c', `search_path=${searchPath}`],
@@ -35,13 +35,12 @@ export function serve(load: (id: string) => unknown): void {
       const action = () => db.execProtocolStream(protocol.serialize.query(sql), { throwOnError: false });
       const sent = call.runInContext(Object.assign(context, { action }), { timeout: lastResort }) as unknown;
       const messages = await (sent as ReturnType<typeof action>);
-      const named = (name: string) => messages.filter((message) => message.name === name);
-      const [error] = named('error') as Library.messages.DatabaseError[];
+      const error = messages.find((message) => message instanceof kinds.DatabaseError);
       if (error?.severity === 'FATAL' || error?.severity === 'PANIC') return { crash: 'it ended the session' };
       // PGlite swallows what WebAssembly throws, so a missing result is the only sign of it.
-      if (!error && named('commandComplete').length + named('emptyQuery').length === 0)
+      if (!error && !messages.some(({ name }) => name === 'commandComplete' || name === 'emptyQuery'))
         return { crash: 'it crashed the engine, as a stack overflow does' };
-      const rows = keepsCells ? (named('dataRow') as Library.messages.DataRowMessage[]) : [];
+      const rows = keepsCells ? messages.filter((message) => message instanceof kinds.DataRowMessage) : [];
       return {
         failure: error && { code: error.code ?? 'XX000', message: error.message },
         inTransaction: db.isInTransaction(),

@@ -5,7 +5,7 @@ import type { Step } from './steps.js';
 
 const HIDDEN = '***';
 const LONGEST_MESSAGE = 300;
-const NAME = /^[\p{L}_][\p{L}\p{N}_$. -]{0,126}$/u;
+const NAME = /^[\p{L}_][\p{L}\p{N}_$. -]{0,126}(\[\])?$/u;
 /** Data exceptions and syntax errors quote values, where other errors quote names. */
 const QUOTES_VALUES = /^(22|42601)/;
 /** Long, with letters and digits, and not made of words: the shape of a key that RAISE may print. */

@@ -6,7 +6,7 @@ import { failureDiagnostic } from './failures.js';
 import type { Failure } from './messages.js';
 import { CREATE_MISSING } from './platform.js';
 import type { Session } from './session.js';
-import type { Step } from './steps.js';
+import { RESET_USER, type Step } from './steps.js';
 import { STUBBED_INDEX, SWITCHED_ON } from './stubs/index.js';
 
 /** A transaction is in the way: of CONCURRENTLY, a procedure's COMMIT, a new enum value, or pending triggers. */
@@ -36,6 +36,7 @@ export class Runner {
     }
     await this.commit();
     await this.session.require('discard all');
+    await this.session.require(RESET_USER);
     this.current = undefined;
   }
 

@@ -13,6 +13,8 @@ export function spawnConfined(program: (load: (id: string) => unknown) => void, 
     ...folders.map((folder) => `--allow-fs-read=${join(folder, '*')}`),
     // A migration can write a library and LOAD it, and Emscripten passes the JavaScript in a library to eval.
     '--disallow-code-generation-from-strings',
+    // Optimising Postgres's WebAssembly takes longer than a history gains from it.
+    '--liftoff-only',
   ];
   return spawn(process.execPath, [...flags, '--eval', `(${program.toString()})(require)`], {
     cwd: folders[0],

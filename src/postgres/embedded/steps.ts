@@ -10,6 +10,9 @@ export interface Step {
   readonly kind: 'plain' | 'index' | 'transaction-control' | 'transactional' | 'generator';
 }
 
+/** PGlite's session has no user to go back to, so RESET and DISCARD leave the last one in place. */
+export const RESET_USER = 'set session authorization postgres';
+
 const EXTENSION_VERSION = /\sversion\s+(?:'[^']*'|"[^"]*"|\w+)/i;
 const LOCAL_SETTING = /\bset_config\s*\([^;]{0,500},\s*true\s*\)/i;
 
@@ -18,8 +21,10 @@ export function stepOf(statement: Statement): Step | undefined {
   const { node, sql, at } = statement;
   const copy = as('CopyStmt', node);
   if (copy && copy.filename === undefined) return undefined;
+  const setting = as('VariableSetStmt', node);
+  if (setting?.name === 'session_authorization' && !setting.args) return { sql: RESET_USER, at, kind: 'plain' };
   // Each statement of a transaction runs under a savepoint, where these are refused.
-  if (as('VariableSetStmt', node)?.kind === 'VAR_SET_MULTI') return undefined;
+  if (setting?.kind === 'VAR_SET_MULTI') return undefined;
   // There is one version of each extension.
   if ('AlterExtensionStmt' in node) return undefined;
   const text = 'CreateExtensionStmt' in node ? sql.text.replace(EXTENSION_VERSION, '') : sql.text;

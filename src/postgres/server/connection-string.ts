@@ -9,8 +9,8 @@ export function parseConnectionString(text: string, source: string): Parameters 
   const trimmed = text.trim();
   if (!trimmed) throw new InputError(`${source} is empty.`);
   const isUrl = SCHEME.test(trimmed);
-  const pairs = isUrl ? urlPairs(trimmed.replace(SCHEME, '')) : keywordPairs(trimmed);
-  if (pairs) return fromPairs(pairs, source);
+  const [leading, pairs] = isUrl ? urlPairs(trimmed.replace(SCHEME, '')) : [[], keywordPairs(trimmed)];
+  if (leading && pairs) return { ...fromPairs(leading, source), ...fromPairs(pairs, source) };
   throw new InputError(
     isUrl
       ? `${source} is not a valid URL. ${ESCAPE}`
@@ -18,22 +18,26 @@ export function parseConnectionString(text: string, source: string): Parameters 
   );
 }
 
-function urlPairs(url: string): Pair[] | undefined {
+/** The settings before the `?` and those after it. */
+function urlPairs(url: string): (Pair[] | undefined)[] {
   // Stricter than libpq, which takes the pieces around a stray @ for a host or a database and prints them.
   const parts = /^(?:([^@/]*)@)?([^@/?]*)(?:\/([^@?]*))?(?:\?([^@]*))?$/.exec(url);
-  if (!parts) return undefined;
+  if (!parts) return [];
   const [, credentials = '', address = '', dbname, query = ''] = parts;
-  if (/^[^:]*\?|\?(?:.*&)?\w*password=/.test(credentials)) return undefined;
+  if (/^[^:]*\?|\?(?:.*&)?\w*password=/.test(credentials)) return [];
 
   const [user, password] = splitAt(credentials, ':');
   const hostAndPort = address.includes(',') ? [address, address] : /^(\[[^\]]+\]|[^:[\]]*)(?::(\d*))?$/.exec(address);
-  if (!hostAndPort) return undefined;
+  if (!hostAndPort) return [];
   const host = hostAndPort[1]?.replace(/^\[(.*)\]$/, '$1');
   const named = Object.entries({ user, password, host, port: hostAndPort[2], dbname }).filter(([, value]) => value);
   const queried = query.split('&').flatMap((item) => (item ? [splitAt(item, '=')] : []));
+  return [decodePairs(named), decodePairs(queried)];
+}
 
+function decodePairs(encoded: readonly [string, string | undefined][]): Pair[] | undefined {
   const pairs: Pair[] = [];
-  for (const pair of [...named, ...queried]) {
+  for (const pair of encoded) {
     const [name, value] = pair.map(decode);
     if (name === undefined || value === undefined) return undefined;
     pairs.push([name, value]);

@@ -72,8 +72,8 @@ export function fromPairs(pairs: readonly Pair[], source: string): Parameters {
     else if (name === 'ssl' && value === 'true') parameters.sslmode = 'require';
     else if (!IGNORED.has(name)) {
       // What follows a password may be the rest of it.
-      const which = afterPassword || !/^\w{1,40}$/.test(name) ? 'a parameter' : `the parameter "${name}"`;
-      throw new InputError(`${source} has ${which}, which is not supported.`);
+      const which = afterPassword || !/^\w{1,40}$/.test(name) ? '' : `: ${name}`;
+      throw new InputError(`${source} has a parameter that is not supported${which}.`);
     }
     afterPassword ||= name.endsWith('password');
   }

@@ -2,6 +2,7 @@ import { inert, ownSchema } from './build.js';
 import { PG_CRON, PGMQ } from './jobs.js';
 import { PGJWT, PGSODIUM, VAULT } from './keys.js';
 import { DBLINK, HTTP, PG_NET, POSTGRES_FDW } from './network.js';
+import { MIGRATION_LOG, WEBHOOKS } from './services.js';
 import { PGROONGA, POSTGIS, VECTOR } from './types.js';
 
 /** Tools for whoever runs the server. A schema seldom depends on their objects. */
@@ -36,6 +37,8 @@ export const STUBS: ReadonlyMap<string, string> = new Map([
     pgsodium: PGSODIUM,
     postgis: POSTGIS,
     postgres_fdw: POSTGRES_FDW,
+    supabase_functions: WEBHOOKS,
+    supabase_migrations: MIGRATION_LOG,
     supabase_vault: VAULT,
     timescaledb: inert(`
       create_hypertable(relation regclass, time_column_name name, chunk_time_interval interval = null, if_not_exists boolean = false, migrate_data boolean = false, create_default_indexes boolean = true) returns void
@@ -46,9 +49,16 @@ export const STUBS: ReadonlyMap<string, string> = new Map([
   }),
 ]);
 
-/** The extension behind each schema that Supabase's dashboard can add without a migration. */
+/** The extension behind each schema that Supabase's dashboard or CLI can add without a migration. */
 export const SWITCHED_ON: ReadonlyMap<string, string> = new Map(
-  Object.entries({ cron: 'pg_cron', net: 'pg_net', pgmq: 'pgmq', pgsodium: 'pgsodium' }),
+  Object.entries({
+    cron: 'pg_cron',
+    net: 'pg_net',
+    pgmq: 'pgmq',
+    pgsodium: 'pgsodium',
+    supabase_functions: 'supabase_functions',
+    supabase_migrations: 'supabase_migrations',
+  }),
 );
 
 /** How Postgres refuses an index that only the real extension could build. Such an index says nothing about access. */

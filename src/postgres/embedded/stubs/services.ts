@@ -1,4 +1,4 @@
-import { inert } from './build.js';
+import { inert, ownSchema } from './build.js';
 
 /** What else migrations expect of a Supabase project. Nothing here is granted to an API role by name. */
 export const SUPABASE_SERVICES = `
@@ -21,16 +21,19 @@ create type auth.factor_status as enum ('unverified', 'verified');
 create type auth.factor_type as enum ('totp', 'webauthn', 'phone');
 alter table auth.identities alter id set default gen_random_uuid();
 alter table storage.objects alter id set default gen_random_uuid();
-
-create schema supabase_functions;
-create table supabase_functions.hooks (
-  id bigserial primary key, hook_table_id integer, hook_name text, created_at timestamptz, request_id bigint
-);
-create function supabase_functions.http_request() returns trigger language plpgsql as 'begin return new; end';
-
-create schema supabase_migrations;
-create table supabase_migrations.schema_migrations (version text primary key, statements text[], name text);
 ${inert(`
 realtime.send(payload jsonb, event text, topic text, private boolean = true) returns void
 realtime.broadcast_changes(topic_name text, event_name text, operation text, table_name text, table_schema text, new record, old record, level text = 'ROW') returns void
 `)}`;
+
+/** Not every project has these two, and some make them by hand, so they are extensions that are created on first use. */
+export const WEBHOOKS = `${ownSchema('supabase_functions')}
+create table supabase_functions.hooks (
+  id bigserial primary key, hook_table_id integer, hook_name text, created_at timestamptz, request_id bigint
+);
+create function supabase_functions.http_request() returns trigger language plpgsql as 'begin return new; end';
+`;
+
+export const MIGRATION_LOG = `${ownSchema('supabase_migrations')}
+create table supabase_migrations.schema_migrations (version text primary key, statements text[], name text);
+`;

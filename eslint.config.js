@@ -28,7 +28,7 @@ const MAY_IMPORT = {
   project: { layers: [...FOUNDATION, 'supabase'] },
   config: { layers: FOUNDATION },
   analysis: { layers: ['source', 'catalog'], types: ['config/config'] },
-  rules: { layers: ['source', 'catalog', 'analysis'] },
+  rules: { layers: ['source', 'catalog', 'analysis'], types: ['config/config'] },
   engine: { layers: BELOW_ENGINE },
   reporters: { modules: ['source/secrets'], types: ['engine/report'] },
   cli: { layers: ['source', 'config', 'engine', 'reporters'] },

@@ -1,25 +1,25 @@
-import { functionSearchPath } from './access/function-search-path.js';
-import { policyWithoutRls } from './access/policy-without-rls.js';
-import { rlsDisabled } from './access/rls-disabled.js';
-import { rlsNoPolicy } from './access/rls-no-policy.js';
-import { policyRecursion } from './correctness/policy-recursion.js';
-import { syntaxError } from './correctness/syntax-error.js';
-import { unboundMembership } from './isolation/unbound-membership.js';
-import { schemaDrift } from './live/schema-drift.js';
-import { supabaseAdvisor } from './live/supabase-advisor.js';
-import { policyJsonbUnindexed } from './performance/policy-jsonb-unindexed.js';
+import { ACCESS_RULES } from './access/index.js';
+import { BYPASS_RULES } from './bypass/index.js';
+import { CORRECTNESS_RULES } from './correctness/index.js';
+import { HOUSE_RULES } from './house/index.js';
+import { HYGIENE_RULES } from './hygiene/index.js';
+import { ISOLATION_RULES } from './isolation/index.js';
+import { LIVE_RULES } from './live/index.js';
+import { PERFORMANCE_RULES } from './performance/index.js';
+import { ROUTINES_RULES } from './routines/index.js';
+import { SAFEGRES_RULES } from './safegres/index.js';
 import type { Rule } from './rule.js';
 
 /** Within one level, findings are reported in this order. */
 export const RULES: readonly Rule[] = [
-  syntaxError,
-  rlsDisabled,
-  policyWithoutRls,
-  unboundMembership,
-  policyRecursion,
-  schemaDrift,
-  rlsNoPolicy,
-  policyJsonbUnindexed,
-  functionSearchPath,
-  supabaseAdvisor,
+  ...CORRECTNESS_RULES,
+  ...ACCESS_RULES,
+  ...ISOLATION_RULES,
+  ...SAFEGRES_RULES,
+  ...BYPASS_RULES,
+  ...ROUTINES_RULES,
+  ...HOUSE_RULES,
+  ...PERFORMANCE_RULES,
+  ...HYGIENE_RULES,
+  ...LIVE_RULES,
 ];

@@ -1,5 +1,6 @@
 import type { Model } from '../src/analysis/model.js';
-import type { Doubt, Policy, Routine, Table, View } from '../src/catalog/model.js';
+import type { Column, Doubt, Extension, Policy, Routine, Table, View } from '../src/catalog/model.js';
+import type { HouseConfig } from '../src/config/config.js';
 import type { SourceFile, Span } from '../src/source/source-file.js';
 
 export type Severity = 'error' | 'warning' | 'info';
@@ -20,7 +21,7 @@ export interface Elsewhere {
 
 /** What a rule has found. The engine makes a finding of it. */
 export interface Problem {
-  readonly subject: Table | View | Routine | Policy | SourceFile | Elsewhere;
+  readonly subject: Table | View | Column | Routine | Policy | Extension | SourceFile | Elsewhere;
   /** By default the rule's level. */
   readonly severity?: Severity | undefined;
   /** Who can do what to which data. */
@@ -48,8 +49,14 @@ export interface Rule {
   /** The level of its gravest findings. */
   readonly level: Severity;
   readonly category: 'security' | 'correctness' | 'performance';
-  /** The name of the matching lint of Supabase's advisor, which config accepts for the id. */
-  readonly advisorName?: string;
+  /** The names of the matching lints of Supabase's advisor, which config accepts for the id. */
+  readonly advisorNames?: readonly string[];
+  /** It is off until it is given a level, or the strict preset is chosen. */
+  readonly strict?: true;
+  /** For a house rule: whether the config has the names that turn it on. */
+  readonly isConfigured?: (house: HouseConfig) => boolean;
+  /** The ids of more specific rules. Where one of them reports the same subject, this one does not. */
+  readonly yieldsTo?: readonly string[];
   /** It reports nothing on files alone. */
   readonly needsDatabase?: true;
   readonly summary: string;

@@ -14,12 +14,12 @@ test.each(readdirSync(FOLDER))('%s', async (name) => {
   );
   for (const [line, verdict, rule, object] of claims) {
     const hits = findings.filter(
-      ({ subject, ...finding }) =>
-        finding.rule === rule &&
-        finding.severity !== 'info' &&
-        ['*', `${subject.schema}.${subject.name}`].includes(object),
+      ({ subject, ...finding }) => finding.rule === rule && ['*', `${subject.schema}.${subject.name}`].includes(object),
     );
-    expect(hits.length > 0, line).toBe(verdict === 'expect');
+    const loud = hits.filter(({ severity }) => severity !== 'info');
+    // A deliberate lock may be noted as info.
+    const counted = verdict === 'expect' || rule === 'rls-no-policy' ? loud : hits;
+    expect(counted.length > 0, line).toBe(verdict === 'expect');
   }
   await expectSameAsPostgres(sql);
 });

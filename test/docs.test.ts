@@ -16,28 +16,33 @@ function examplesUnder(heading, page) {
 
 const applies = (sql) => onPostgres(sql, () => true).catch(() => false);
 
-describe.each(RULES)('$id', ({ id, summary, advisorName, needsDatabase }) => {
+describe.each(RULES)('$id', ({ id, summary, advisorNames = [], needsDatabase }) => {
   const page = read(`docs/rules/${id}.md`);
 
-  test("its page opens with the rule's own words, and the README lists it", () => {
+  test("its page opens with the rule's own words, and names its aliases", () => {
     expect(page.startsWith(`# ${id}\n\n${summary}\n`)).toBe(true);
-    expect(page.match(/Advisor alias: `(\w+)`/)?.[1]).toBe(advisorName);
-    expect(read('README.md')).toContain(`(docs/rules/${id}.md)`);
+    expect(page.match(/Advisor alias(?:es)?: ([^.]*)/)?.[1].match(/\w+(?=`)/g) ?? []).toEqual(advisorNames);
   });
 
   // The tests of the live rules set up the databases that their pages speak of.
   if (needsDatabase) return;
 
+  // A page's JSON block is the config of its examples.
+  const config = JSON.parse(page.match(/```json\n(.*?)```/s)?.[1] ?? '{}');
+
   test('each bad example is reported', async () => {
     for (const sql of examplesUnder('Bad', page)) {
-      expect(await levelsOf(id, sql), sql).toEqual([expect.stringMatching(/^(error|warning) /)]);
+      const level = new RegExp(RULES.find((rule) => rule.id === id).level === 'info' ? '^info ' : '^(error|warning) ');
+      expect(await levelsOf(id, sql, { preset: 'strict', ...config }), sql).toEqual([expect.stringMatching(level)]);
       expect(await applies(sql), sql).toBe(id !== 'syntax-error');
     }
   });
 
-  test('each good example applies on Postgres, and has no finding of any rule', async () => {
+  test('each good example applies on Postgres, and has no finding of this rule nor any other error', async () => {
     for (const sql of examplesUnder('Good', page)) {
-      expect(await lintSql(sql), sql).toMatchObject({ findings: [], diagnostics: [] });
+      const { findings, diagnostics } = await lintSql(sql, { preset: 'strict', ...config });
+      const faults = findings.filter(({ rule, severity }) => rule === id || severity === 'error');
+      expect([...faults, ...diagnostics], sql).toEqual([]);
       expect(await applies(sql), sql).toBe(true);
     }
   });

@@ -10,7 +10,16 @@ const MAX_DESCRIPTION = 1024;
 export function rulesOf({ rules, report }: Run): RuleInfo[] {
   const byId = new Map(rules.map((rule) => [rule.id, rule]));
   for (const { rule: id, severity: level } of report.findings) {
-    if (!byId.has(id)) byId.set(id, { id, level, category: 'correctness', summary: id, description: id, remedy: id });
+    if (!byId.has(id))
+      byId.set(id, {
+        id,
+        level,
+        category: 'correctness',
+        enabledBy: 'default',
+        summary: id,
+        description: id,
+        remedy: id,
+      });
   }
   return [...byId.values()];
 }

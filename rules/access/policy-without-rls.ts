@@ -11,7 +11,7 @@ export const policyWithoutRls: Rule = {
   id: 'policy-without-rls',
   level: 'error',
   category: 'security',
-  advisorName: 'policy_exists_rls_disabled',
+  advisorNames: ['policy_exists_rls_disabled'],
   summary: 'Policies on a table whose row-level security is off.',
   description:
     'Postgres accepts CREATE POLICY on any table, but applies policies only once RLS is enabled. Until then the table looks protected and is not. It is an error where an API role reaches the table, and a warning where none does yet.',

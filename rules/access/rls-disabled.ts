@@ -8,7 +8,7 @@ export const rlsDisabled: Rule = {
   id: 'rls-disabled',
   level: 'error',
   category: 'security',
-  advisorName: 'rls_disabled_in_public',
+  advisorNames: ['rls_disabled_in_public'],
   summary: 'A table or partition that an API role reaches with row-level security off.',
   description:
     'With RLS off, a grant covers every row. Supabase grants each new table in public to anon and authenticated, so the key that ships in the app is enough to read and change all of it. A partition is a table of its own: the policies of its parent do not guard it when it is named directly.',

@@ -11,7 +11,7 @@ export const rlsNoPolicy: Rule = {
   id: 'rls-no-policy',
   level: 'warning',
   category: 'correctness',
-  advisorName: 'rls_enabled_no_policy',
+  advisorNames: ['rls_enabled_no_policy'],
   summary: 'Row-level security is on and the table has no policy.',
   description:
     'With no policy, RLS denies everything, and quietly: reads come back empty and updates change nothing. That is right for a table that only the server uses, and a bug for any other. It is info where the lock is evidently meant.',

@@ -9,7 +9,7 @@ export const functionSearchPath: Rule = {
   id: 'function-search-path',
   level: 'warning',
   category: 'security',
-  advisorName: 'function_search_path_mutable',
+  advisorNames: ['function_search_path_mutable'],
   summary: 'A function or procedure with no fixed search_path.',
   description:
     "Unqualified names in its body are looked up on the caller's search_path, so a caller who can create objects can put their own in the way. In a SECURITY DEFINER function those then run with the owner's rights, so these are listed first. CREATE OR REPLACE drops a search_path that it does not repeat.",

@@ -1,7 +1,8 @@
 import type { Catalog } from '../catalog/catalog.js';
 import type { Aspect, CatalogObject, Doubt, Table } from '../catalog/model.js';
-import type { TenancyConfig } from '../config/config.js';
+import type { Config, HouseConfig } from '../config/config.js';
 import type { SyntaxProblem } from '../source/diagnostic.js';
+import type { SourceFile } from '../source/source-file.js';
 import { Access, type Exposure } from './access.js';
 import { type Drift, findDrift } from './drift.js';
 import { findRecursions, type Recursion } from './recursion.js';
@@ -22,7 +23,9 @@ export interface Advice {
 export interface Facts {
   readonly catalog: Catalog;
   readonly exposure: Exposure;
-  readonly tenancy: TenancyConfig;
+  readonly config: Pick<Config, 'tenancy' | 'house'>;
+  /** The migrations, in order. */
+  readonly files: readonly SourceFile[];
   readonly syntaxProblems?: readonly SyntaxProblem[] | undefined;
   /** For a live database: what its migrations make, if they are at hand. */
   readonly written?: Catalog | undefined;
@@ -33,6 +36,8 @@ export interface Facts {
 export class Model {
   readonly catalog: Catalog;
   readonly access: Access;
+  readonly house: HouseConfig;
+  readonly files: readonly SourceFile[];
   readonly syntaxProblems: readonly SyntaxProblem[];
   readonly advice: readonly Advice[];
   private knownTenancy: Tenancy | undefined;
@@ -41,6 +46,8 @@ export class Model {
   constructor(private readonly facts: Facts) {
     this.catalog = facts.catalog;
     this.access = new Access(facts.catalog, facts.exposure);
+    this.house = facts.config.house ?? {};
+    this.files = facts.files;
     this.syntaxProblems = facts.syntaxProblems ?? [];
     this.advice = facts.advice ?? [];
   }
@@ -55,7 +62,7 @@ export class Model {
   }
 
   get tenancy(): Tenancy {
-    return (this.knownTenancy ??= new Tenancy(this.catalog, this.facts.tenancy));
+    return (this.knownTenancy ??= new Tenancy(this.catalog, this.facts.config.tenancy ?? {}));
   }
 
   get recursions(): readonly Recursion[] {

@@ -36,6 +36,7 @@ export interface Arguments {
   readonly levels: Readonly<Record<string, Level>>;
   readonly failOn: Config['failOn'] | undefined;
   readonly platform: Config['platform'] | undefined;
+  readonly preset: Config['preset'] | undefined;
   readonly config: string | undefined;
   readonly verbose: boolean;
   readonly source:
@@ -63,8 +64,6 @@ export function parseArguments(args: readonly string[]): Arguments {
     const option = last(name);
     return option && oneOf(`--${name}`, option.value, choices);
   };
-  // No rule is off by default yet, so both presets run the same ones.
-  choice('preset', ['recommended', 'strict']);
   // Taken for a path, it would be echoed with its password.
   if (positionals.some((operand) => /^postgres(ql)?:/.test(operand)))
     throw new InputError('A connection string goes after --db-url.');
@@ -78,6 +77,7 @@ export function parseArguments(args: readonly string[]): Arguments {
     levels: Object.fromEntries(given.filter(({ name }) => name === 'rule').map(({ value }) => levelOf(value))),
     failOn: choice('fail-on', ['error', 'warning', 'info', 'never']),
     platform: choice('platform', ['supabase', 'postgres']),
+    preset: choice('preset', ['recommended', 'strict']),
     config: last('config')?.value,
     verbose: last('verbose') !== undefined,
     source: sourceOf(given, choice('engine', ['replay', 'postgres'])),

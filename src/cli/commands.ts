@@ -55,9 +55,9 @@ async function lint(args: Arguments): Promise<number> {
   return run.report.findings.some(({ severity }) => SEVERITIES.indexOf(severity) <= threshold) ? 1 : 0;
 }
 
-async function inputOf({ operands: paths, config, platform, source }: Arguments): Promise<Input> {
+async function inputOf({ operands: paths, config, platform, preset, source }: Arguments): Promise<Input> {
   const stdin = paths.includes('-') ? await readStdin() : undefined;
-  return { cwd: process.cwd(), paths, config, platform, stdin, backend: backendOf(source) };
+  return { cwd: process.cwd(), paths, config, platform, preset, stdin, backend: backendOf(source) };
 }
 
 function backendOf(source: Arguments['source']): Input['backend'] {

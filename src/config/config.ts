@@ -16,6 +16,22 @@ export interface TenancyConfig {
   readonly globalRoleTables?: readonly string[];
 }
 
+/** A team's own conventions. Each key turns on the rules that need it. Names are `schema.name`, or bare in `public`. */
+export interface HouseConfig {
+  /** Schemas in which every table must be scoped by the tenant column, directly or through parents. */
+  readonly silos?: { readonly schemas: readonly string[]; readonly tenantColumn: string };
+  /** The table of people and organisations. A row whose owner is null is shared with all who are signed in. */
+  readonly identity?: { readonly table: string; readonly ownerColumn: string };
+  /** For a table that other tables' policies may not read, the helpers to call. */
+  readonly forbiddenReads?: Readonly<Record<string, readonly string[]>>;
+  /** For a superseded helper, the one to call. */
+  readonly preferredHelpers?: Readonly<Record<string, string>>;
+  /** What must refer to the identity table. */
+  readonly entityLinks?: { readonly columns?: readonly string[]; readonly tables?: readonly string[] };
+  /** A migration must give the tables that it creates a schema, RLS and a policy. */
+  readonly completeMigrations?: boolean;
+}
+
 export interface AcceptedFinding {
   readonly rule: string;
   /** `schema.name` of a table, view or function; a bare name is in `public`. `*` stands for any characters. */
@@ -36,6 +52,7 @@ export interface Config {
   readonly exposedSchemas?: readonly string[];
   readonly apiRoles?: readonly string[];
   readonly tenancy?: TenancyConfig;
+  readonly house?: HouseConfig;
   readonly accept?: readonly AcceptedFinding[];
   /** Values for psql variables and for the placeholders of Flyway and graphile-migrate. */
   readonly placeholders?: Readonly<Record<string, string>>;

@@ -9,7 +9,12 @@ export interface Violation {
   readonly message: string;
 }
 
-const TYPE_NAMES: Record<string, string> = { array: 'a list', object: 'an object', string: 'a string' };
+const TYPE_NAMES: Record<string, string> = {
+  array: 'a list',
+  object: 'an object',
+  string: 'a string',
+  boolean: 'true or false',
+};
 
 const validate = new Ajv({ allErrors: true, verbose: true, validateSchema: false, meta: false }).compile(schema);
 
@@ -34,6 +39,11 @@ function explain(error: DefinedError, path: KeyPath): Violation {
     }
     case 'required':
       return { path, message: `${subject} needs the key "${error.params.missingProperty}".` };
+    case 'dependencies':
+      return {
+        path,
+        message: `${subject} needs the key "${error.params.missingProperty}" beside "${error.params.property}".`,
+      };
     case 'type':
       return { path, message: `${subject} must be ${TYPE_NAMES[error.params.type] ?? error.params.type}.` };
     case 'pattern':

@@ -42,7 +42,7 @@ export async function replayProject(project: Project, config: Config): Promise<R
     project,
     path: project.path,
     layout: project.layout,
-    model: new Model({ catalog, syntaxProblems, exposure, tenancy: config.tenancy ?? {} }),
+    model: new Model({ catalog, syntaxProblems, exposure, config, files }),
     files,
     diagnostics: [...project.diagnostics, ...diagnostics],
     hasSql: statements + syntaxProblems.length > 0,

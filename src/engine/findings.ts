@@ -21,6 +21,8 @@ export function subjectOf({ subject }: Problem): Subject {
   if (subject.kind === 'project') return { kind: 'project', schema: subject.schema, name: subject.name };
   if (subject.kind === 'policy')
     return { kind: 'policy', schema: subject.table.schema.name, name: subject.table.name, policy: subject.name };
+  if (subject.kind === 'column')
+    return { kind: 'column', schema: subject.relation.schema.name, name: subject.relation.name, column: subject.name };
   const names = { schema: subject.schema.name, name: subject.name };
   return subject.kind === 'routine'
     ? { kind: 'function', ...names, arguments: argumentTypes(subject) }

@@ -18,18 +18,23 @@ export interface Input {
   /** A config, or the name of its file. Without one, the nearest is looked for. */
   readonly config?: Config | string | undefined;
   readonly platform?: Config['platform'] | undefined;
+  readonly preset?: Config['preset'] | undefined;
   /** A real Postgres to read the catalog from, in place of replay. */
   readonly backend?: Backend | undefined;
 }
 
-export async function readConfig({ cwd, paths, config, sources }: Input): Promise<LoadedConfig> {
-  if (typeof config === 'object' || (config === undefined && sources)) return configOf(config ?? {}, cwd);
-  return loadConfig({ cwd, file: config, searchFrom: paths[0] });
+/** The config, with what the command line overrides. */
+export async function readConfig({ cwd, paths, config, sources, platform, preset }: Input): Promise<LoadedConfig> {
+  const loaded =
+    typeof config === 'object' || (config === undefined && sources)
+      ? await configOf(config ?? {}, cwd)
+      : await loadConfig({ cwd, file: config, searchFrom: paths[0] });
+  return { ...loaded, config: { ...loaded.config, ...(platform && { platform }), ...(preset && { preset }) } };
 }
 
 export async function readDatabases(input: Input, loaded: LoadedConfig): Promise<Database[]> {
-  const { backend, platform } = input;
-  const config = platform ? { ...loaded.config, platform } : loaded.config;
+  const { backend } = input;
+  const { config } = loaded;
   const paths = input.paths.length > 0 ? input.paths : (config.paths ?? []).map((path) => resolve(loaded.folder, path));
   if (!backend) return replayAll({ ...input, paths }, config);
   const { readEmbedded, readLive } = await import('./real-database.js');

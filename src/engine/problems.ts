@@ -18,7 +18,12 @@ export function findProblems({ model, origin, path }: Database, rules: RuleSet):
       project: path,
     }));
   });
-  return found.filter((each) => !repeatsOwnRule(each, found, rules));
+  const reported = new Map<Problem['subject'], string[]>();
+  for (const { rule, problem } of found)
+    reported.set(problem.subject, [...(reported.get(problem.subject) ?? []), rule.id]);
+  const isSaidBetter = ({ rule, problem }: Found) =>
+    rule.yieldsTo?.some((id) => reported.get(problem.subject)?.includes(id));
+  return found.filter((each) => !isSaidBetter(each) && !repeatsOwnRule(each, found, rules));
 }
 
 /** Whether the advisor says what one of our rules has said, or has been told not to say. */
@@ -55,6 +60,9 @@ function placeInFiles(
 
 function whereMade({ subject }: Problem, { catalog }: Model): Span | undefined {
   if (subject instanceof SourceFile || subject.kind === 'project') return undefined;
+  if (subject.kind === 'extension') return catalog.extensions.get(subject.name)?.at;
+  if (subject.kind === 'column')
+    return subject.relation.kind === 'sequence' ? undefined : counterpartOf(subject.relation, catalog)?.at;
   return (
     counterpartOf(subject, catalog) ?? (subject.kind === 'policy' ? counterpartOf(subject.table, catalog) : undefined)
   )?.at;

@@ -50,7 +50,7 @@ export async function readEmbedded(
   const exposure = exposureOf(catalog, config, exposedSchemasOf(catalog, config, project.exposedSchemas));
   return {
     ...replayed,
-    model: new Model({ catalog, exposure, tenancy: config.tenancy ?? {}, syntaxProblems: model.syntaxProblems }),
+    model: new Model({ catalog, exposure, config, files: model.files, syntaxProblems: model.syntaxProblems }),
     diagnostics: [
       ...replayed.diagnostics.filter(({ code }) => !REPLAY_GAPS.includes(code)),
       ...answer.diagnostics,
@@ -100,7 +100,8 @@ export async function readLive(
     model: new Model({
       catalog,
       exposure,
-      tenancy: config.tenancy ?? {},
+      config,
+      files: files?.files ?? [],
       written: files?.model.catalog,
       advice: answer.lints,
       syntaxProblems: files?.model.syntaxProblems,
@@ -146,7 +147,13 @@ function closestTo(
   projects: readonly ReplayedDatabase[],
   wereNamed: boolean,
 ): ReplayedDatabase | undefined {
-  const shared = ({ model }: ReplayedDatabase) => model.tables.filter((table) => counterpartOf(table, catalog)).length;
+  const shared = ({ model: { catalog: written } }: ReplayedDatabase) =>
+    [
+      ...written.tables().flatMap((table) => [table, ...table.policies]),
+      ...written.views(),
+      ...written.routines(),
+    ].filter((object) => (object.origin === 'project' || object.origin === 'assumed') && counterpartOf(object, catalog))
+      .length;
   const [closest] = projects.toSorted((a, b) => shared(b) - shared(a));
   return closest && (wereNamed || shared(closest) > 0) ? closest : undefined;
 }

@@ -10,7 +10,7 @@ export interface Location {
 }
 
 export interface Subject {
-  readonly kind: 'table' | 'view' | 'function' | 'policy' | 'column' | 'file' | 'project';
+  readonly kind: 'table' | 'view' | 'function' | 'policy' | 'column' | 'extension' | 'file' | 'project';
   /** Empty for a file. */
   readonly schema: string;
   /** The table, view or function, without arguments. For a policy or a column, its table. For a file, its path. */
@@ -77,6 +77,8 @@ export interface RuleInfo {
   /** The level of its gravest findings. */
   readonly level: Severity;
   readonly category: 'security' | 'correctness' | 'performance';
+  /** What turns it on: nothing, the strict preset, or names under `house` in the config. */
+  readonly enabledBy: 'default' | 'strict' | 'house';
   /** One sentence: what it reports. */
   readonly summary: string;
   /** A paragraph: why that matters. */

@@ -1,5 +1,5 @@
 import type { Rule } from '../../rules/rule.js';
-import type { Level } from '../config/config.js';
+import type { Config, Level } from '../config/config.js';
 import type { LoadedConfig } from '../config/load.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
@@ -10,6 +10,7 @@ import type { RuleInfo } from './report.js';
 /** The rules of a run, and the levels that the user gave them. */
 export class RuleSet {
   private readonly levels = new Map<Rule, Level>();
+  private config: Config = {};
 
   constructor(readonly all: readonly Rule[]) {
     const repeated = all.find(({ id }, place) => all.findIndex((each) => each.id === id) < place);
@@ -18,6 +19,7 @@ export class RuleSet {
 
   /** Levels from the command line win over those of the config. */
   configure({ config, spanOf }: LoadedConfig, overrides: Readonly<Record<string, Level>>): this {
+    this.config = config;
     for (const [name, level] of Object.entries(config.rules ?? {}))
       this.levels.set(this.require(name, spanOf(['rules', name])), level);
     for (const [name, level] of Object.entries(overrides)) this.levels.set(this.require(name), level);
@@ -25,7 +27,10 @@ export class RuleSet {
   }
 
   get enabled(): Rule[] {
-    return this.all.filter((rule) => this.levels.get(rule) !== 'off');
+    const { preset, house = {} } = this.config;
+    const isOnByItself = ({ strict, isConfigured }: Rule) =>
+      (strict && preset === 'strict') || (isConfigured ? isConfigured(house) : !strict);
+    return this.all.filter((rule) => (this.levels.has(rule) ? this.levels.get(rule) !== 'off' : isOnByItself(rule)));
   }
 
   levelOf(rule: Rule): Exclude<Level, 'off'> | undefined {
@@ -34,7 +39,7 @@ export class RuleSet {
   }
 
   find(name: string): Rule | undefined {
-    return this.all.find(({ id, advisorName }) => id === name || advisorName === name);
+    return this.all.find(({ id, advisorNames }) => id === name || advisorNames?.includes(name));
   }
 
   require(name: string, at?: Span): Rule {
@@ -53,6 +58,7 @@ export class RuleSet {
   }
 }
 
-export function infoOf({ id, level, category, summary, description, remedy }: Rule): RuleInfo {
-  return { id, level, category, summary, description, remedy };
+export function infoOf({ id, level, category, summary, description, remedy, strict, isConfigured }: Rule): RuleInfo {
+  const enabledBy = strict ? 'strict' : isConfigured ? 'house' : 'default';
+  return { id, level, category, enabledBy, summary, description, remedy };
 }

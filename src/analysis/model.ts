@@ -6,6 +6,7 @@ import type { SourceFile } from '../source/source-file.js';
 import { Access, type Exposure } from './access.js';
 import { type Drift, findDrift } from './drift.js';
 import { findRecursions, type Recursion } from './recursion.js';
+import { NO_STATISTICS, type Statistics } from './statistics.js';
 import { Tenancy } from './tenancy.js';
 
 /** A lint of Supabase's security advisor. */
@@ -30,6 +31,7 @@ export interface Facts {
   /** For a live database: what its migrations make, if they are at hand. */
   readonly written?: Catalog | undefined;
   readonly advice?: readonly Advice[] | undefined;
+  readonly statistics?: Statistics | undefined;
 }
 
 /** All that a rule is given. Each analysis is made once, when a rule first asks for it. */
@@ -40,6 +42,7 @@ export class Model {
   readonly files: readonly SourceFile[];
   readonly syntaxProblems: readonly SyntaxProblem[];
   readonly advice: readonly Advice[];
+  readonly statistics: Statistics;
   private knownTenancy: Tenancy | undefined;
   private knownRecursions: readonly Recursion[] | undefined;
 
@@ -50,6 +53,7 @@ export class Model {
     this.files = facts.files;
     this.syntaxProblems = facts.syntaxProblems ?? [];
     this.advice = facts.advice ?? [];
+    this.statistics = facts.statistics ?? NO_STATISTICS;
   }
 
   get drift(): Drift[] {

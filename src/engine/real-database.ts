@@ -4,6 +4,7 @@ import { type Advice, Model } from '../analysis/model.js';
 import type { Catalog, Platform } from '../catalog/catalog.js';
 import type { Config } from '../config/config.js';
 import type { Answer } from '../postgres/answer.js';
+import { withAttachments } from '../postgres/attachments.js';
 import { CATALOG_QUERY } from '../postgres/catalog-query.js';
 import { type Dump, dumpOf, isSupabase } from '../postgres/dump.js';
 import { scriptOf } from '../postgres/script.js';
@@ -12,6 +13,7 @@ import type { Diagnostic } from '../source/diagnostic.js';
 import { SourceFile } from '../source/source-file.js';
 import { type Database, placeholdersOf, type ReplayedDatabase } from './database.js';
 import { exposedSchemasOf, exposureOf } from './exposure.js';
+import { statisticsOf, unseenStatistics } from './statistics.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
 type Embedded = Readonly<{ kind: 'embedded'; onProgress?: (done: number, total: number) => void }>;
@@ -89,6 +91,7 @@ export async function readLive(
           `The role ${dump.reader} may not read all of storage.buckets, so buckets were not seen. The rest of the catalog was.`,
         ]
       : []),
+    ...unseenStatistics(dump, catalog),
     ...projects
       .filter((each) => each !== files)
       .map(({ path }) => `${path} does not seem to be the history of ${answer.label}, so it was not used.`),
@@ -104,6 +107,7 @@ export async function readLive(
       files: files?.files ?? [],
       written: files?.model.catalog,
       advice: answer.lints,
+      statistics: statisticsOf(dump, catalog, files?.model.catalog),
       syntaxProblems: files?.model.syntaxProblems,
     }),
     files: files?.files ?? [],
@@ -126,7 +130,12 @@ async function ask(backend: Live): Promise<LiveAnswer> {
 
 /** The dump is replayed as DDL, so that one piece of code builds every catalog. */
 async function catalogOf(dump: Dump, platform: Platform, lastPlatformOid?: number) {
-  const { platformSql, projectSql } = scriptOf(dump, platform, lastPlatformOid);
+  const { platformSql, projectSql } = withAttachments(
+    scriptOf(dump, platform, lastPlatformOid),
+    dump,
+    platform,
+    lastPlatformOid,
+  );
   const script = new SourceFile('database', projectSql);
   const plain = {
     searchPath: undefined,

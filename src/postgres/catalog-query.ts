@@ -84,7 +84,43 @@ const DEFAULTS = `
   select pg_get_userbyid(defaclrole) as owner, n.nspname as schema, defaclobjtype as "objectType", ${grantsIn('defaclacl')} as grants
   from pg_catalog.pg_default_acl left join schemas n on n.oid = defaclnamespace order by 1, 2, 3`;
 
-const EXTENSIONS = `select extname as name, n.nspname as schema from pg_catalog.pg_extension join schemas n on n.oid = extnamespace order by 1`;
+const EXTENSIONS = `
+  select extname as name, n.nspname as schema
+  from pg_catalog.pg_extension join pg_catalog.pg_namespace n on n.oid = extnamespace order by 1`;
+
+// The index of a partition cannot be dropped alone, so its scans count for that of the partitioned table.
+const UNUSED_INDEXES = `
+  select n.nspname as schema, relname as name from (
+    select coalesce(pg_partition_root(indexrelid)::oid, indexrelid) as root from pg_catalog.pg_index
+    where indisvalid and not indisunique and not indisexclusion and current_setting('track_counts')::bool
+    group by 1 having sum(pg_stat_get_numscans(indexrelid)) = 0
+  ) unused join pg_catalog.pg_class c on c.oid = root join schemas n on n.oid = relnamespace order by 1, 2`;
+
+// Sizes are those of the last VACUUM or ANALYZE, which take no lock to read. Of pg_stats, no value of a row is read.
+const LARGE_TABLES = `
+  select n.nspname as schema, relname as name, relpages as pages, current_setting('block_size')::int as "pageBytes",
+    reltuples::float8 as rows, not has_table_privilege(c.oid, 'select') or row_security_active(c.oid) as "isHidden",
+    coalesce((select option_value::float8 from pg_options_to_table(reloptions) where option_name = 'fillfactor'), 100) as "fillFactor",
+    (select sum((1 - null_frac) * avg_width) from pg_catalog.pg_stats
+      where schemaname = n.nspname and tablename = c.relname and not inherited
+      having count(*) = (select count(*) from pg_catalog.pg_attribute where attrelid = c.oid and attnum > 0 and not attisdropped)
+    ) as "rowBytes"
+  from pg_catalog.pg_class c join schemas n on n.oid = relnamespace
+  where relkind = 'r' and reltuples >= 0 and relpages * current_setting('block_size')::int8 > 20 * 1024 * 1024
+    and relam = (select oid from pg_catalog.pg_am where amname = 'heap') order by 1, 2`;
+
+// A version that the server has no script for, as pg_upgrade leaves them, cannot be updated. Listing scripts is slow.
+const EXTENSION_VERSIONS = `
+  select name, installed_version as installed, default_version as offered from pg_catalog.pg_available_extensions e
+  where case when installed_version <> default_version
+    then name in (select v.name from pg_catalog.pg_available_extension_versions v where v.installed) end order by 1`;
+
+const STATISTICS = `json_build_object(
+  'countedSince', to_char(pg_stat_get_db_stat_reset_time(
+    (select oid from pg_catalog.pg_database where datname = current_database())) at time zone 'UTC', 'YYYY-MM-DD'),
+  'unusedIndexes', ${list(UNUSED_INDEXES)},
+  'largeTables', ${list(LARGE_TABLES)},
+  'extensionVersions', ${list(EXTENSION_VERSIONS)})`;
 
 // Naming a table that may be missing would fail the whole statement. ts_stat runs a query that is given as text.
 const BUCKETS = `(
@@ -111,5 +147,6 @@ select json_build_object(
   'relations', ${list(RELATIONS)},
   'routines', ${list(ROUTINES)},
   'defaults', ${list(DEFAULTS)},
-  'buckets', ${BUCKETS}
+  'buckets', ${BUCKETS},
+  'statistics', ${STATISTICS}
 ) as catalog`;

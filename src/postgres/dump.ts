@@ -89,6 +89,32 @@ export interface DumpedDefaults {
   readonly grants: readonly Granted[];
 }
 
+export interface DumpedSize {
+  readonly schema: string;
+  readonly name: string;
+  readonly pages: number;
+  readonly pageBytes: number;
+  readonly rows: number;
+  /** In percent. */
+  readonly fillFactor: number;
+  /** The mean width of a row's data. Null where a column has not been analyzed, or the table is hidden. */
+  readonly rowBytes: number | null;
+  /** Postgres shows a table's statistics only to a role that may read all its rows. */
+  readonly isHidden: boolean;
+}
+
+export interface DumpedStatistics {
+  readonly countedSince: string | null;
+  readonly unusedIndexes: readonly { readonly schema: string; readonly name: string }[];
+  readonly largeTables: readonly DumpedSize[];
+  /** Of those that are not at the server's default version. */
+  readonly extensionVersions: readonly {
+    readonly name: string;
+    readonly installed: string;
+    readonly offered: string;
+  }[];
+}
+
 /** What the catalog query gives. */
 export interface Dump {
   readonly reader: string;
@@ -106,6 +132,7 @@ export interface Dump {
   readonly buckets: {
     readonly rows: readonly { readonly id: string; readonly public: boolean | null }[] | null;
   } | null;
+  readonly statistics: DumpedStatistics;
 }
 
 const LISTS = [

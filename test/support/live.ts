@@ -17,3 +17,11 @@ export async function audit(client, files = {}, login = undefined) {
 }
 
 export const migration = (sql) => ({ 'supabase/config.toml': '', 'supabase/migrations/1_a.sql': sql });
+
+/** One strict rule's findings on a test's database. */
+export async function strictFindingsOf(rule, client, files = {}, login = undefined) {
+  const { findings } = await audit(client, { ...files, ...STRICT }, login);
+  return findings.filter((finding) => finding.rule === rule);
+}
+
+export const STRICT = { 'safegres-lint.config.json': '{ "preset": "strict" }' };

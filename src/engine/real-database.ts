@@ -13,6 +13,7 @@ import type { Diagnostic } from '../source/diagnostic.js';
 import { SourceFile } from '../source/source-file.js';
 import { type Database, placeholdersOf, type ReplayedDatabase } from './database.js';
 import { exposedSchemasOf, exposureOf } from './exposure.js';
+import { addGrantHistory } from './grant-history.js';
 import { statisticsOf, unseenStatistics } from './statistics.js';
 
 type Environment = Readonly<Record<string, string | undefined>>;
@@ -49,6 +50,7 @@ export async function readEmbedded(
   };
   const answer = await queryEmbedded(history, CATALOG_QUERY);
   const { catalog, script, diagnostics } = await catalogOf(dumpOf(answer), platform, answer.lastPlatformOid);
+  addGrantHistory(catalog, model.catalog);
   const exposure = exposureOf(catalog, config, exposedSchemasOf(catalog, config, project.exposedSchemas));
   return {
     ...replayed,
@@ -76,6 +78,7 @@ export async function readLive(
     config.platform ?? (isSupabase(dump) ? 'supabase' : 'postgres'),
   );
   const files = closestTo(catalog, projects, wereNamed);
+  if (files) addGrantHistory(catalog, files.model.catalog);
   const schemas =
     config.exposedSchemas ?? answer.exposedSchemas ?? exposedSchemasOf(catalog, config, files?.project.exposedSchemas);
   const exposure = exposureOf(catalog, config, schemas);

@@ -49,6 +49,7 @@ const TYPES = `
   from pg_catalog.pg_type t join schemas n on n.oid = typnamespace
   where typtype in ('e', 'd') or typrelid in (select oid from pg_catalog.pg_class where relkind = 'c') order by t.oid`;
 
+// A partition comes after its parent, and gets that one's indexes, keys and triggers again when it is attached.
 const RELATIONS = `
   select ${placed('c', 'pg_class', 'relname')}, relkind as form, pg_get_userbyid(relowner) as owner,
     relrowsecurity as rls, relforcerowsecurity as "forceRls", relispartition as "isPartition",
@@ -60,8 +61,11 @@ const RELATIONS = `
       from pg_catalog.pg_constraint where conrelid = c.oid and contype in ('p', 'u', 'x', 'c', 'f') and conparentid = 0
       order by oid`)} as constraints,
     array(
-      select pg_get_indexdef(indexrelid) from pg_catalog.pg_index where indrelid = c.oid and indisvalid and not exists (
+      select pg_get_indexdef(indexrelid) from pg_catalog.pg_index i where indrelid = c.oid and indisvalid and not exists (
         select from pg_catalog.pg_constraint where conrelid = c.oid and conindid = indexrelid and contype in ('p', 'u', 'x'))
+        and not exists (
+          select from pg_catalog.pg_inherits join pg_catalog.pg_index parent on parent.indexrelid = inhparent
+          where inhrelid = i.indexrelid and parent.indisvalid)
       order by indexrelid) as indexes,
     ${list(`
       select tgname as name, tgenabled in ('O', 'A') as enabled, pg_get_triggerdef(oid) as definition
@@ -71,7 +75,8 @@ const RELATIONS = `
         array(select case id when 0 then 'public' else pg_get_userbyid(id)::text end from unnest(polroles) id) as roles,
         pg_get_expr(polqual, polrelid) as using, pg_get_expr(polwithcheck, polrelid) as check
       from pg_catalog.pg_policy where polrelid = c.oid order by oid`)} as policies
-  from pg_catalog.pg_class c join schemas n on n.oid = relnamespace where relkind in ('r', 'p', 'f', 'v', 'm') order by c.oid`;
+  from pg_catalog.pg_class c join schemas n on n.oid = relnamespace where relkind in ('r', 'p', 'f', 'v', 'm')
+  order by case when relispartition then (select count(*) from pg_partition_ancestors(c.oid)) else 0 end, c.oid`;
 
 const ROUTINES = `
   select ${placed('p', 'pg_proc', 'proname')}, pg_get_userbyid(proowner) as owner,

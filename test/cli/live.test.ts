@@ -89,6 +89,17 @@ test('a comment in the files suppresses a live finding', () =>
     ).toMatchObject({ errors: 0, suppressed: 1 });
   }));
 
+test('a REVOKE in the files shows that a lock is meant, until the database undoes it', () => {
+  const sql = `create schema jobs; grant usage on schema jobs to anon; create table jobs.t ();
+    alter table jobs.t enable row level security; revoke all on jobs.t from anon;`;
+  return onPostgres(sql, async (client) => {
+    expect(gist(await audit(client))).toEqual(['warning rls-no-policy t']);
+    expect(gist(await audit(client, migration(sql)))).toEqual(['info rls-no-policy t']);
+    await client.query('grant select on jobs.t to public');
+    expect(gist(await audit(client, migration(sql)))).toEqual(['warning rls-no-policy t', 'warning schema-drift t']);
+  });
+});
+
 test('a wrong password is one line and status 2, and is not echoed', () =>
   onPostgres([], async (client) => {
     const url = urlOf(client, 'postgres:hunter2');

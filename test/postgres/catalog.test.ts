@@ -27,6 +27,13 @@ const SQL = `
   alter table profiles disable trigger off;
   create trigger welcome after insert on auth.users for each row execute function guard();
   create index by_owner on storage.objects (owner);
+  create table early (kind int not null, at date not null, note text);
+  create table log (kind int, at date, note text, primary key (kind, at)) partition by list (kind);
+  create index on log (note);
+  create table log_1 partition of log for values in (1) partition by range (at);
+  create table log_1_all partition of log_1 default;
+  create index own on log_1 (at);
+  alter table log attach partition early for values in (2);
   create materialized view roles as select role from profiles;
   create view listed as select role from roles;
   create materialized view relisted as select role from listed;
@@ -45,7 +52,9 @@ const QUEUES = `
 
 async function modelOf(text, backend) {
   const input = { cwd: '.', paths: [], sources: [{ path: '1.sql', text }], platform: 'supabase', backend };
-  return (await readDatabases(input, await readConfig(input)))[0].model;
+  const [{ model, diagnostics }] = await readDatabases(input, await readConfig(input));
+  expect(diagnostics.filter(({ code }) => code !== 'assumed-input')).toEqual([]);
+  return model;
 }
 
 const names = (objects) => objects.map(({ name }) => name);
@@ -110,6 +119,11 @@ describe.each(Object.keys(BACKENDS))('%s', (backend) => {
       (catalog) => relation(catalog, 'profiles').constraints.find(({ name }) => name === 'plain').check,
     );
     expectSameMeaning((catalog) => catalog.schemas.get('public').indexes.get('by_role').where);
+  });
+
+  test('the indexes of partitions, once each', () => {
+    for (const name of ['log', 'log_1', 'log_1_all', 'early'])
+      expectSame((catalog) => names(relation(catalog, name).indexes).sort());
   });
 
   test('columns and defaults', () => {

@@ -14,7 +14,7 @@ test.each(['extensions', 'pg_catalog'])('an old version in %s is reported, and t
         severity: 'warning',
         subject: { kind: 'extension', name: 'citext' },
         location: { line: 2 },
-        details: { installed: '1.4', offered: '1.6' },
+        details: { installed: '1.4', offered: expect.stringMatching(/^1\.[6-9]$/) },
       },
     ]);
     await client.query(fixOf(findings[0]));

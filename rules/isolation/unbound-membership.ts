@@ -1,16 +1,15 @@
 import { PARTS } from '../../src/analysis/access.js';
-import { referencesOf } from '../../src/analysis/keys.js';
 import { findUnboundChecks, type UnboundCheck, whyItMayBeMeant } from '../../src/analysis/memberships.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { wordsOf } from '../../src/analysis/names.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { equalitiesOf } from '../../src/analysis/predicate/paths.js';
 import { admitsAnyUser, limitsRows } from '../../src/analysis/row-limits.js';
-import { type Clause, type Column, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
+import { type Clause, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';
 import { listOf, nameOf, verbsOf } from '../wording.js';
 import { bindMembership, type Leak } from './bind-membership.js';
+import { nounOf } from './ways-wording.js';
 
 export const unboundMembership: Rule = {
   id: 'unbound-membership',
@@ -119,13 +118,6 @@ function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: M
       ...member.calls.flatMap(({ routine }) => doubtsAbout(routine, 'definition')),
     ],
   };
-}
-
-/** What a tenant is called, going by the table that a column refers to or else by its own name. */
-function nounOf(column: Column): string {
-  const table = referencesOf(column.relation).find(({ from }) => from === column)?.table;
-  const words = wordsOf(table?.name ?? column.name).filter((word) => word !== 'id');
-  return (words.length > 0 ? words : wordsOf(column.relation.name)).join(' ') || 'tenant';
 }
 
 /** What else the membership must be, such as ` (with role admin)`. */

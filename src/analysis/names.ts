@@ -7,10 +7,11 @@ const MEMBERSHIPS = set(
   'member membership participant collaborator staff employee seat user role admin manager access',
 );
 const USERS = set('user profile member person owner uid');
+const PROFILES = set('user profile person people account app public auth');
 const GLOBAL = set('super superadmin superuser sysadmin platform system global root internal master');
 const LABELS = set('slug name code key domain type kind');
 const STANDING = set('active status state enabled disabled banned blocked suspended verified approved deleted');
-const SHARED = set('public published shared global visibility visible template system default listed');
+const SHARED = set('public published shared sharing share global visibility visible template system default listed');
 
 /** `orgMembers` and `org_members` both give `org` and `member`. */
 export function wordsOf(name: string): string[] {
@@ -51,6 +52,11 @@ export function namesMembership(table: string): boolean {
 
 export function namesUser(column: string): boolean {
   return USERS.has(referentOf(column) ?? '');
+}
+
+/** A table that has a row for every user, such as `profiles` or `app_users`. */
+export function namesProfileTable(table: string): boolean {
+  return wordsOf(table).every((word) => PROFILES.has(word));
 }
 
 /** Such as `super_admin` and `is_platform_staff`. */

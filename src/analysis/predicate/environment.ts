@@ -2,7 +2,7 @@ import type { Expr, Select, Source } from '../../catalog/expression.js';
 import type { Role } from '../../catalog/model.js';
 import { walk } from '../../catalog/walk.js';
 import type { Call, ColumnTerm, RowVariable, SessionTerm, Term } from './model.js';
-import { sessionTermOf } from './session.js';
+import { claimOf, sessionTermOf } from './session.js';
 
 /** An expression, and what the names in it stand for. */
 export interface Closure {
@@ -37,6 +37,7 @@ export function isRow(binding: Binding | undefined): binding is RowVariable {
 export function derivedFrom(...closures: readonly (Closure | undefined)[]): Term {
   const from: (ColumnTerm | SessionTerm)[] = [];
   const seen = new Set<Closure>();
+  const withinClaim = new Set<Expr>();
   let isOpaque = false;
   const gather = (closure: Closure | undefined): void => {
     if (!closure || seen.has(closure)) return;
@@ -45,7 +46,12 @@ export function derivedFrom(...closures: readonly (Closure | undefined)[]): Term
     walk(closure.expr, {
       source: () => void (isOpaque = true),
       expr(expr) {
-        if (expr.kind === 'variable') gather(env.args[expr.slot]);
+        if (withinClaim.has(expr)) return;
+        const claim = claimOf(expr);
+        if (claim) {
+          from.push(claim);
+          walk(expr, { expr: (part) => void withinClaim.add(part) });
+        } else if (expr.kind === 'variable') gather(env.args[expr.slot]);
         else if (expr.kind === 'column' || expr.kind === 'whole-row') {
           const binding = env.sources.get(expr.source);
           const [name, column] = expr.kind === 'column' ? [(expr.column ?? expr).name, expr.column] : ['*', undefined];

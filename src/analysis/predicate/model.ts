@@ -28,8 +28,10 @@ export interface ColumnTerm {
 export type SessionTerm =
   /** A member of the token, such as `sub`. The empty path is the whole token. */
   | { readonly kind: 'claim'; readonly path: readonly string[] }
-  | { readonly kind: 'setting'; readonly name: string }
-  | { readonly kind: 'database-role' };
+  /** `isRequired`: reading it fails where it is not set. */
+  | { readonly kind: 'setting'; readonly name: string; readonly isRequired?: boolean }
+  /** `isLogin`: the role that connected, and not the one that it switched to. */
+  | { readonly kind: 'database-role'; readonly isLogin?: boolean };
 
 export type Term =
   | ColumnTerm

@@ -54,12 +54,12 @@ export function callerColumnsOf(path: Path): ColumnTerm[] {
   return equalitiesOf(path).flatMap(({ column, other }) => (isCaller(column, other) ? [column] : []));
 }
 
-/** A row, and the rows that the path's conditions link it to, directly or through others. */
-export function linkedRows(row: RowVariable, { atoms }: Path): Set<RowVariable> {
+/** A row, and the rows that the path's conditions link it to, directly or through any other but `apart`. */
+export function linkedRows(row: RowVariable, { atoms }: Path, apart?: RowVariable): Set<RowVariable> {
   // An inequality leaves every other tenant in.
   const links = atoms
     .filter((atom) => atom.kind !== 'compare' || atom.operator !== '<>')
-    .map((atom) => columnsOf(atom).map((column) => column.row));
+    .map((atom) => columnsOf(atom).flatMap((column) => (column.row === apart ? [] : [column.row])));
   const linked = new Set([row]);
   for (const each of linked)
     for (const link of links) if (link.includes(each)) for (const other of link) linked.add(other);

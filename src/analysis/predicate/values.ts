@@ -11,7 +11,7 @@ import { type Closure, derivedFrom, type Environment, isRow } from './environmen
 import type { Lowering } from './lowering.js';
 import { and, inputsOf, isOpaque, not, or, type Predicate, type Term } from './model.js';
 import { aggregated, anyMember, anyRow } from './rows.js';
-import { sessionTermOf } from './session.js';
+import { pickOf, sessionTermOf } from './session.js';
 
 type Next<T> = (value: T) => Predicate;
 
@@ -58,30 +58,30 @@ export function withTerm(lowering: Lowering, closure: Closure, next: Next<Term>)
     const row = expr.kind === 'column' ? env.sources.get(expr.source) : undefined;
     if (expr.kind === 'column' && isRow(row))
       return next({ kind: 'column', row, name: (expr.column ?? expr).name, column: expr.column });
-    if (expr.kind === 'operator' && expr.left && ['->', '->>', '#>', '#>>'].includes(expr.operator)) {
+    const pick = pickOf(expr);
+    if (pick) return withTerm(lowering, { expr: pick.of, env }, (of) => next(member(of, pick.keys)));
+    if (expr.kind === 'operator' && expr.left && ['->', '->>'].includes(expr.operator)) {
       return withTerm(lowering, { expr: expr.left, env }, (of) =>
-        withTerm(lowering, { expr: expr.right, env }, (key) => next(member(of, key, expr.operator))),
+        withTerm(lowering, { expr: expr.right, env }, (key) =>
+          next(key.kind === 'constant' ? member(of, [String(key.value)]) : madeOf(of, key)),
+        ),
       );
     }
-    return next((expr.kind === 'call' ? sessionTermOf(expr) : undefined) ?? derivedFrom(leaf));
+    const session = expr.kind === 'call' ? sessionTermOf(expr) : undefined;
+    // Inside a SECURITY DEFINER helper the current user is its owner, whoever calls.
+    if (session?.kind === 'database-role' && !session.isLogin && env.user)
+      return next({ kind: 'constant', value: env.user.name });
+    return next(session ?? derivedFrom(leaf));
   });
 }
 
-function member(of: Term, key: Term, operator: string): Term {
+function member(of: Term, keys: readonly string[]): Term {
   if (of.kind === 'constant' && of.value === null) return of;
-  if (of.kind === 'claim' && key.kind === 'constant') {
-    const text = String(key.value);
-    return {
-      kind: 'claim',
-      path: [...of.path, ...(operator.startsWith('#') ? text.replace(/[{}" ]/g, '').split(',') : [text])],
-    };
-  }
-  const terms = [of, key];
-  return {
-    kind: 'derived',
-    from: inputsOf(terms),
-    isOpaque: terms.some(isOpaque),
-  };
+  return of.kind === 'claim' ? { kind: 'claim', path: [...of.path, ...keys] } : madeOf(of);
+}
+
+function madeOf(...terms: Term[]): Term {
+  return { kind: 'derived', from: inputsOf(terms), isOpaque: terms.some(isOpaque) };
 }
 
 function valueOfColumn(expr: ColumnExpr, closure: Closure): Closure | undefined {

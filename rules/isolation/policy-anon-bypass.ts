@@ -1,0 +1,98 @@
+import { missesInput } from '../../src/analysis/callers.js';
+import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/filters.js';
+import { natureOf } from '../../src/analysis/intent.js';
+import type { Model } from '../../src/analysis/model.js';
+import { meaningOf } from '../../src/analysis/predicate/meaning.js';
+import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
+import { scopesOf } from '../../src/analysis/scopes.js';
+import { spanOf } from '../../src/catalog/walk.js';
+import { headOf } from '../../src/source/source-file.js';
+import type { Rule } from '../rule.js';
+import { verbsOf } from '../wording.js';
+import { onTable } from './scope-fix.js';
+import { doubtsOf, graded, isSome, placeOf, whoCan } from './ways-wording.js';
+
+export const policyAnonBypass: Rule = {
+  id: 'policy-anon-bypass',
+  level: 'error',
+  category: 'security',
+  summary: 'An identity check that passes with no session.',
+  description:
+    'With no session the caller is null. A comparison with null denies, but IS NULL, IS NOT DISTINCT FROM, COALESCE, NOT EXISTS and an IF in a helper can turn that into a yes. Such a branch is often meant for the server, which does not need it.',
+  remedy: 'Take out the branch that a missing identity passes, or limit the policy to signed-in users with TO.',
+
+  *check(model) {
+    const rights = rightsOf(model);
+    for (const policy of rights.guardedTables.flatMap(({ policies }) => policies)) {
+      const ways = rights.waysThrough(policy, rights.sessionless).filter((way) => passesUnknown(way, model));
+      if (!isSome(ways)) continue;
+      const reservations = ways.map((way) => rights.obstacleTo(way) ?? whyItMayBeMeant(way));
+      const worst = ways[reservations.indexOf(undefined)] ?? ways[0];
+      const alike = ways.filter((way) => isWideOpen(way) === isWideOpen(worst));
+      const isAnon = rights.callers.includes(worst.caller);
+      const who = isAnon
+        ? whoCan([worst, ...alike])
+        : `A connection as ${worst.caller.role.name} that has not set who is calling can ${verbsOf(alike.map(({ command }) => command))}`;
+      const rows = isWideOpen(worst)
+        ? 'every row of'
+        : worst.filters.some(picksOwnerlessRows)
+          ? 'the rows with no owner in'
+          : 'rows of';
+      yield {
+        subject: policy,
+        ...graded(
+          `${who} ${rows} ${placeOf(worst)}: policy "${policy.name}" passes when there is no session.`,
+          reservations.includes(undefined) ? undefined : reservations[0],
+        ),
+        at: spanOf(worst.clause.expr),
+        related: meaningOf(worst.clause)
+          .helpers.slice(0, 1)
+          .map(({ name, at }) => ({ message: `It calls ${name}().`, at: headOf(at) })),
+        ...(isAnon && model.catalog.platform === 'supabase'
+          ? {
+              help: 'Limit the policy to signed-in users. The service role bypasses RLS, so it needs no branch.',
+              sql: `alter policy ${onTable(policy)} to authenticated;`,
+            }
+          : {
+              help: 'Take out the branch that a missing identity passes. Give maintenance work a role with BYPASSRLS.',
+            }),
+        doubts: doubtsOf(worst),
+      };
+    }
+  },
+};
+
+function passesUnknown(way: Way, model: Model): boolean {
+  const {
+    policy: { table },
+    caller,
+    command,
+    sessionTests,
+  } = way;
+  const missing = sessionTests.filter((atom) => missesInput(atom, caller));
+  if (missing.length === 0 || !admitsStrangers(way)) return false;
+  const isOpenAnyway = rightsOf(model)
+    .waysOf(table, caller, command)
+    .some((other) => admitsAllRows(other) && other.sessionTests.length === 0);
+  if (isOpenAnyway) return false;
+  const filters = realFiltersOf(way);
+  // A guest may add a row that is nobody's, and read what is published to all who are not blocked.
+  if (filters.some(picksOwnerlessRows)) return command !== 'insert';
+  if (command === 'select' && filters.some(picksSharedRows)) return false;
+  if (missing.some(({ kind }) => kind === 'is-null')) return true;
+  return (
+    filters.length === 0 &&
+    (command !== 'select' ||
+      (natureOf(table) !== 'published' && scopesOf(model, table).length > 0) ||
+      natureOf(table) === 'private' ||
+      missing.some((atom) => atom.kind === 'not' && atom.arg.kind !== 'exists'))
+  );
+}
+
+function whyItMayBeMeant(way: Way): string | undefined {
+  if (!isWideOpen(way)) return 'Those rows may be meant for guests.';
+  const isBlockList = way.sessionTests.every((atom) => atom.kind === 'not' && atom.arg.kind === 'exists');
+  return way.command === 'select' && (natureOf(way.policy.table) === 'published' || isBlockList)
+    ? 'Reading may be meant to be public.'
+    : undefined;
+}

@@ -1,0 +1,53 @@
+import { bucketOf } from '../../src/analysis/filters.js';
+import { doubtsAbout } from '../../src/analysis/model.js';
+import { referencesOf } from '../../src/analysis/keys.js';
+import { wordsOf } from '../../src/analysis/names.js';
+import { meaningOf } from '../../src/analysis/predicate/meaning.js';
+import type { Way } from '../../src/analysis/rights.js';
+import type { Scope } from '../../src/analysis/scopes.js';
+import type { Column, Doubt } from '../../src/catalog/model.js';
+import type { Problem } from '../rule.js';
+import { nameOf, verbsOf, whoActsAs } from '../wording.js';
+
+/** `Any signed-in user can read and update`, from the ways of the least trusted caller among these. */
+export function whoCan([first, ...others]: readonly [Way, ...Way[]]): string {
+  const commands = [first, ...others].filter(({ caller }) => caller === first.caller).map(({ command }) => command);
+  return `${whoActsAs(first.caller.role)} can ${verbsOf(commands)}`;
+}
+
+/** `public.notes`, or `the bucket "avatars"`. */
+export function placeOf({ filters, policy }: Way): string {
+  const bucket = filters.map(bucketOf).find((id) => id !== undefined);
+  return bucket === undefined ? nameOf(policy.table) : `the bucket "${bucket}"`;
+}
+
+/** What a column refers to, going by its foreign key or else by its own name. */
+export function nounOf(column: Column): string {
+  const table = referencesOf(column.relation).find(({ from }) => from === column)?.table;
+  const words = wordsOf(table?.name ?? column.name).filter((word) => word !== 'id');
+  return (words.length > 0 ? words : wordsOf(column.relation.name)).join(' ') || 'tenant';
+}
+
+export function holderOf({ kind, column }: Scope): string {
+  return kind === 'owner' ? 'user' : nounOf(column);
+}
+
+/** An error, unless there is a reservation, which then ends the message. */
+export function graded(message: string, reservation: string | undefined): Pick<Problem, 'severity' | 'message'> {
+  return reservation === undefined
+    ? { severity: 'error', message }
+    : { severity: 'warning', message: `${message} ${reservation}` };
+}
+
+/** What is uncertain about the facts that a way rests on. */
+export function doubtsOf({ policy, clause }: Way): Doubt[] {
+  return [
+    ...policy.doubts,
+    ...doubtsAbout(policy.table, 'rls', 'policies', 'grants'),
+    ...meaningOf(clause).helpers.flatMap((helper) => doubtsAbout(helper, 'definition')),
+  ];
+}
+
+export function isSome<T>(items: readonly T[]): items is readonly [T, ...T[]] {
+  return items.length > 0;
+}

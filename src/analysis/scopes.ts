@@ -1,0 +1,133 @@
+// Which columns say whose a table's rows are: by what its policies do with them, else by keys and names.
+import { type Column, COMMANDS, type Table } from '../catalog/model.js';
+import { isUniqueAlone, referencesOf } from './keys.js';
+import type { Model } from './model.js';
+import { namesMembership, namesProfileTable, namesTenantTable, referentOf, wordsOf } from './names.js';
+import { columnsOf } from './predicate/model.js';
+import { admitsAllRows, rightsOf, type Way } from './rights.js';
+import type { Tie } from './ways.js';
+
+export interface Scope {
+  readonly column: Column;
+  /** `parent`: the rows belong to whoever has the row that the column refers to. */
+  readonly kind: 'owner' | 'tenant' | 'parent';
+  /** The ways that tie it to the caller. */
+  readonly ways: readonly Way[];
+  /** False where it may be a mere reference, as with the company of a contact or the last editor of a page. */
+  readonly isEvident: boolean;
+}
+
+const OWNERS = ['user', 'owner', 'profile', 'author', 'sender', 'recipient'];
+/** These are as often customers or ledgers as tenants. */
+const DOUBTFUL_TENANTS = ['company', 'account', 'business', 'team'];
+const KINDS = ['tenant', 'owner', 'parent'];
+
+const known = new WeakMap<Model, Map<Table, Scope[]>>();
+
+/** The most telling come first. */
+export function scopesOf(model: Model, table: Table): Scope[] {
+  const tables = known.get(model) ?? new Map<Table, Scope[]>();
+  known.set(model, tables);
+  const cached = tables.get(table);
+  if (cached) return cached;
+  tables.set(table, []);
+  const rights = rightsOf(model);
+  const ways = rights.callers
+    .filter(({ isSignedIn }) => isSignedIn)
+    .flatMap((caller) => COMMANDS.flatMap((command) => rights.waysOf(table, caller, command)));
+  const scopes = table.columns
+    .flatMap((column) => usedScope(column, ways, model) ?? namedScope(column, model) ?? [])
+    .sort((a, b) => Number(b.isEvident) - Number(a.isEvident) || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+  tables.set(table, scopes);
+  return scopes;
+}
+
+export function tiesOn({ ties }: Pick<Way, 'ties'>, column: Column): Tie[] {
+  return ties.filter(({ columns }) => columns.some((each) => each.column === column));
+}
+
+function usedScope(column: Column, all: readonly Way[], model: Model): Scope | undefined {
+  const ways = all.filter((way) => tiesOn(way, column).length > 0);
+  const ties = ways.flatMap((way) => tiesOn(way, column));
+  if (ties.length === 0) return undefined;
+  if (ties.some(({ kind }) => kind === 'owner')) {
+    // An author who is only recorded on insert may not own the row.
+    return { column, kind: 'owner', ways, isEvident: namesOwner(column) || ways.some(({ part }) => part === 'using') };
+  }
+  const isTenant = model.tenancy.isTenantColumn(column) || ties.some((tie) => isMembership(tie, column));
+  return { column, kind: isTenant ? 'tenant' : 'parent', ways, isEvident: true };
+}
+
+/** Whether the column is matched with one of a table of members, and not with the key of a parent. */
+function isMembership(tie: Tie, column: Column): boolean {
+  if (tie.kind !== 'member') return false;
+  return tie.lookup.atoms
+    .map(columnsOf)
+    .filter((terms) => terms.some((term) => term.column === column))
+    .flat()
+    .some(
+      (term) =>
+        tie.lookup.rows.includes(term.row) &&
+        namesMembership(term.row.relation.name) &&
+        term.column &&
+        !isUniqueAlone(term.column),
+    );
+}
+
+function namedScope(column: Column, model: Model): Scope | undefined {
+  const { relation } = column;
+  const parent = referencesOf(relation).find(({ from }) => from === column)?.table;
+  const isKey = column.name === 'id' && !parent;
+  if (isKey ? namesTenantTable(relation.name) : model.tenancy.isTenantColumn(column)) {
+    const word = referentOf(isKey ? relation.name : (parent ?? column).name) ?? '';
+    if (DOUBTFUL_TENANTS.includes(word) && !isScopedByAnywhere(word, model)) return undefined;
+    return { column, kind: 'tenant', ways: [], isEvident: !isKey };
+  }
+  const isUser = parent !== undefined && namesProfileTable(parent.name);
+  if (namesOwner(column) || (isUser && column.name === 'id'))
+    return { column, kind: 'owner', ways: [], isEvident: true };
+  if (isUser)
+    return wordsOf(column.name).includes('created') ? { column, kind: 'owner', ways: [], isEvident: false } : undefined;
+  return parent && column.notNull && isKeptPrivate(parent, model)
+    ? { column, kind: 'parent', ways: [], isEvident: false }
+    : undefined;
+}
+
+function namesOwner({ name }: Column): boolean {
+  const words = wordsOf(name).filter((word) => !['id', 'uuid'].includes(word));
+  return (
+    words.length > 0 &&
+    words.every((word) => OWNERS.includes(word)) &&
+    (words.length < wordsOf(name).length || words[0] === 'owner')
+  );
+}
+
+/** Whether signed-in users read only their own rows of it. */
+function isKeptPrivate(table: Table, model: Model): boolean {
+  const rights = rightsOf(model);
+  const ways = rights.callers.flatMap((caller) => (table.rls ? rights.waysOf(table, caller, 'select') : []));
+  return (
+    ways.some(({ ties }) => ties.length > 0) &&
+    !ways.some((way) => admitsAllRows(way) || (way.ties.length === 0 && way.filters.length > 0))
+  );
+}
+
+const scopedWords = new WeakMap<Model, Set<string | undefined>>();
+
+/** Whether some policy scopes rows by such a column, or a table of members has one. */
+function isScopedByAnywhere(word: string, model: Model): boolean {
+  const rights = rightsOf(model);
+  const words =
+    scopedWords.get(model) ??
+    new Set([
+      ...rights.guardedTables
+        .flatMap(({ policies }) => policies.flatMap((policy) => rights.waysThrough(policy)))
+        .flatMap(({ ties }) => ties.flatMap((tie) => (tie.kind === 'owner' ? [] : tie.columns)))
+        .map(({ name }) => referentOf(name)),
+      ...model.tables.flatMap(({ name, columns }) =>
+        namesMembership(name) ? columns.map((column) => referentOf(column.name)) : [],
+      ),
+    ]);
+  scopedWords.set(model, words);
+  return words.has(word);
+}

@@ -1,0 +1,43 @@
+// What a column holds, going by its name and type.
+import type { Column } from '../catalog/model.js';
+import { isBuiltIn } from '../catalog/types.js';
+import { wordsOf } from './names.js';
+
+/** `credential`: it lets its holder in. `identifier`: it serves to impersonate or defraud. `contact`: it reaches a person. */
+export type Sensitivity = 'credential' | 'identifier' | 'contact' | 'doubtful';
+
+const phrases = (text: string) => text.split(/\s+/).map((phrase) => wordsOf(phrase).join('_'));
+
+/** A name is judged by how it ends: `token_count` is no token. */
+const ENDINGS: Record<Sensitivity, readonly string[]> = {
+  credential:
+    phrases(`password passwd pwd passphrase password_hash password_digest secret secret_key private_key api_key apikey
+    auth_key access_key signing_key encryption_key service_key role_key ssh_key session_key token jwt auth_code recovery_code
+    backup_code verification_code reset_code otp otp_code license_key activation_key credential`),
+  identifier:
+    phrases(`ssn social_security social_security_number driver_license drivers_license license_number passport_number
+    passport_id national_id tax_id credit_card card_number cvv cvc cvn bank_account account_number routing_number iban
+    health_record medical_record insurance_number`),
+  contact: phrases('email email_address phone phone_number mobile date_of_birth birth_date birthdate dob home_address'),
+  doubtful:
+    phrases(`session_id two_factor swift_code bic patient_id health_insurance medical_insurance treatment mac_address
+    macaddr imei device_uuid pgp_key gpg_key certificate facial_recognition token_hash key_hash secret_hash invite_code`),
+};
+/** Tokens and keys that are made to be shown, or that are no secrets. */
+const HARMLESS = phrases(
+  'public publishable anon is has use require show page sync cursor design payment reward base quote color',
+);
+const PROTECTED = phrases('encrypted hashed masked');
+const NOT_TEXT = ['bool', 'timestamptz', 'timestamp', 'interval', 'float4', 'float8'];
+
+export function sensitivityOf({ name, type }: Column): Sensitivity | undefined {
+  const words = wordsOf(name);
+  const joined = `_${words.join('_')}`;
+  const kinds = Object.keys(ENDINGS) as Sensitivity[];
+  const kind = kinds.find((each) => ENDINGS[each].some((ending) => joined.endsWith(`_${ending}`)));
+  if (!kind || isBuiltIn(type, ...NOT_TEXT) || words.some((word) => HARMLESS.includes(word))) return undefined;
+  // A number of tokens is a count.
+  if (kind === 'credential' && words.at(-1) === 'token' && isBuiltIn(type, 'int2', 'int4', 'int8', 'numeric'))
+    return undefined;
+  return words.some((word) => PROTECTED.includes(word)) && !words.includes('password') ? 'doubtful' : kind;
+}

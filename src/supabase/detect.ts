@@ -10,6 +10,7 @@ const OWN_NAMES = [
   'storage.objects',
   'storage.buckets',
 ];
+const OWN_CALL = /\bauth\.(uid|jwt|role|email)\(\)/i;
 const OWN_ROLES = ['anon', 'authenticated', 'service_role'];
 
 /** Whether a history takes Supabase for granted: it uses an object or a role of Supabase's that it does not create. */
@@ -22,6 +23,8 @@ export function presumesSupabase(files: readonly SourceFile[]): boolean {
     for (const token of tokens(text.replaceAll('$', ' '))) {
       recent = [nameOf(token), ...recent.slice(0, 5)];
       const [name = '', before, qualifier = ''] = recent;
+      // A body in single quotes, or a statement for EXECUTE.
+      if (token.kind === 'string' && OWN_CALL.test(token.text)) used.add('auth');
       if (name.startsWith('supabase_') && name.endsWith('admin')) return true;
       if (
         recent.includes('create') &&

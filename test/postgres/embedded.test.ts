@@ -4,6 +4,7 @@ import { queryEmbedded } from '../../src/postgres/embedded/index.js';
 import * as packages from '../../src/postgres/embedded/packages.js';
 import { STUBS } from '../../src/postgres/embedded/stubs/index.js';
 import { SourceFile } from '../../src/source/source-file.js';
+import { folderWith } from '../support/cli.js';
 
 const CATALOG = `select
   (select json_object_agg(relname, json_build_object('oid', c.oid::int8, 'owner', relowner::regrole, 'schema', nspname))
@@ -183,6 +184,16 @@ test('an endless statement and a crash are left out, and named', { timeout: 300_
 
 test('without PGlite, the error says what to install', () => {
   expect(() => packages.findPackages([])).toThrow('npm install --save-dev @electric-sql/pglite');
+});
+
+test("a project's own PGlite of another version is named, or passed over for one that fits", () => {
+  const folder = 'node_modules/@electric-sql/pglite';
+  const project = folderWith({
+    [`${folder}/package.json`]: '{ "version": "0.3.1", "main": "dist/index.cjs" }',
+    [`${folder}/dist/index.cjs`]: '',
+  });
+  expect(() => packages.findPackages([`${project}/index.js`])).toThrow('needs PGlite 0.6, but 0.3.1 is installed');
+  expect(packages.findPackages([`${project}/index.js`, import.meta.url]).pglite).not.toContain(project);
 });
 
 test.each([

@@ -35,6 +35,8 @@ const CAUSES = new Map([
   ['UNABLE_TO_GET_ISSUER_CERT_LOCALLY', UNTRUSTED],
   ['ERR_TLS_CERT_ALTNAME_INVALID', "the server's certificate is for another host name"],
   ['28P01', 'password authentication failed'],
+  // PgBouncer's words for it.
+  ['SASL authentication failed', 'password authentication failed'],
   ['55P03', 'timed out waiting for a lock that another session holds'],
 ]);
 

@@ -52,3 +52,18 @@ export interface Excerpt {
   /** The expression whose first and last located tokens begin at these parser locations. */
   spanBetween(first: number, last: number): Span;
 }
+
+export interface Comment {
+  /** Without its delimiters. */
+  readonly text: string;
+  readonly at: Span;
+  /** The code that it stands before. */
+  readonly next: Span | undefined;
+}
+
+/** A file that is not SQL. Its reader has found the comments that speak to the linter. */
+export class CommentedFile extends SourceFile {
+  comments: readonly Comment[] = [];
+}
+
+export const DIRECTIVE_PREFIX = 'safegres-lint-';

@@ -5,7 +5,11 @@ import { nodesIn, type Script, spanOf } from './parse.js';
 export function commentsWith(word: string, script: Script): Comment[] {
   return script.comments
     .filter(({ value }) => value.includes(word))
-    .map((comment) => ({ text: comment.value, at: spanOf(script.file, comment), next: codeAfter(comment.end, script) }));
+    .map((comment) => ({
+      text: comment.value,
+      at: spanOf(script.file, comment),
+      next: codeAfter(comment.end, script),
+    }));
 }
 
 function codeAfter(offset: number, { file, program }: Script): Span | undefined {

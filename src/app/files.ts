@@ -27,13 +27,17 @@ export function findFiles(root: string, isWanted: (name: string) => boolean): st
   const found: string[] = [];
   const visit = (folder: string, inherited: readonly IgnoreFile[]): void => {
     const entries = entriesOf(folder);
-    const ignores = entries.some(({ name }) => name === '.gitignore') ? [...inherited, ignoreFileIn(folder)] : inherited;
+    const ignores = entries.some(({ name }) => name === '.gitignore')
+      ? [...inherited, ignoreFileIn(folder)]
+      : inherited;
     for (const entry of entries) {
       const { name } = entry;
       const path = folder.endsWith(sep) ? folder + name : folder + sep + name;
       if (entry.isDirectory()) {
-        if (!NEVER_SOURCE.test(name) && !TEST_FOLDER.test(name) && !isIgnored(path + sep, ignores)) visit(path, ignores);
-      } else if (entry.isFile() && isWanted(name) && !TEST_FILE.test(name) && !isIgnored(path, ignores)) found.push(path);
+        if (!NEVER_SOURCE.test(name) && !TEST_FOLDER.test(name) && !isIgnored(path + sep, ignores))
+          visit(path, ignores);
+      } else if (entry.isFile() && isWanted(name) && !TEST_FILE.test(name) && !isIgnored(path, ignores))
+        found.push(path);
     }
   };
   const above = foldersAbove(root).map(ignoreFileIn);

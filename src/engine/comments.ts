@@ -1,8 +1,12 @@
-import type { SourceFile, Span } from '../source/source-file.js';
+import {
+  type Comment,
+  CommentedFile,
+  DIRECTIVE_PREFIX as PREFIX,
+  type SourceFile,
+  type Span,
+} from '../source/source-file.js';
 import { Lexer } from '../sql/lexer.js';
 import { nextChunk } from '../sql/split.js';
-
-const PREFIX = 'safegres-lint-';
 
 /** A comment that speaks to the linter. */
 export interface Directive {
@@ -14,6 +18,7 @@ export interface Directive {
 }
 
 export function directivesOf(file: SourceFile): Directive[] {
+  if (file instanceof CommentedFile) return file.comments.flatMap(directiveIn);
   return file.text.includes(PREFIX) ? directivesBetween(file, 0, file.text.length) : [];
 }
 
@@ -29,17 +34,20 @@ function directivesBetween(file: SourceFile, from: number, to: number): Directiv
       directives.push(...directivesBetween(file, start + tag, lexer.unterminated ? end : end - tag));
       continue;
     }
-    const [command = ''] = lexer.text.replace(/^--+|^\/\*+|\*+\/$/g, '').split(/\s--/);
-    const [name = '', ...rules] = command.split(/[\s,]+/).filter(Boolean);
     const next = nextChunk(text, end);
-    if (name.startsWith(PREFIX)) {
-      directives.push({
-        name: name.slice(PREFIX.length),
-        rules,
+    directives.push(
+      ...directiveIn({
+        text: lexer.text.replace(/^--+|^\/\*+|\*+\/$/g, ''),
         at: { file, start, end },
-        nextStatement: next && { file, start: next.start, end: next.end },
-      });
-    }
+        next: next && { file, start: next.start, end: next.end },
+      }),
+    );
   }
   return directives;
+}
+
+function directiveIn({ text, at, next }: Comment): Directive[] {
+  const [command = ''] = text.replace(/^\*+/, '').split(/\s--/);
+  const [name = '', ...rules] = command.split(/[\s,]+/).filter(Boolean);
+  return name.startsWith(PREFIX) ? [{ name: name.slice(PREFIX.length), rules, at, nextStatement: next }] : [];
 }

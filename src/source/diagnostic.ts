@@ -5,6 +5,8 @@ export type DiagnosticCode =
   | 'statement-fails'
   | 'unknown-object'
   | 'skipped-by-tool'
+  | 'unparsed-source'
+  | 'unresolved-source'
   | 'ignored-input'
   | 'assumed-input'
   | 'unused-suppression'

@@ -25,7 +25,8 @@ export function callBuiltIn(callee: Value, args: ListValue, scope: Scope): Value
   if (origin?.kind === 'member') {
     const { object, name } = origin;
     if (object.kind === 'list') return listMethod(object, name, args, scope);
-    if (object.kind === 'scalar' && typeof object.value === 'string') return textMethod(object.value, name, args, scope);
+    if (object.kind === 'scalar' && typeof object.value === 'string')
+      return textMethod(object.value, name, args, scope);
     if (object.kind !== 'unknown' || object.origin?.kind !== 'global') return undefined;
   } else if (origin?.kind !== 'global') return undefined;
   return globalFunction(pathOf(callee).join('.'), args, scope);
@@ -102,7 +103,9 @@ function listMethod(list: ListValue, name: string, args: ListValue, scope: Scope
           )
         : undefined;
     case 'join':
-      return list.isOpen ? undefined : joined(list.items.flatMap((item) => [first ?? scalar(',', at), item]).slice(1), at);
+      return list.isOpen
+        ? undefined
+        : joined(list.items.flatMap((item) => [first ?? scalar(',', at), item]).slice(1), at);
     case 'push':
     case 'unshift':
       list.items[name](...args.items);

@@ -115,7 +115,9 @@ function logical(operator: string, leftNode: Node, rightNode: Node, scope: Scope
     return unknown(at, { kind: 'either', options: [operator === '&&' ? scalar(false, at) : left, right] });
   }
   const isDecided =
-    operator === '??' ? left.kind !== 'scalar' || (left.value ?? null) !== null : isTruthy(left) === (operator === '||');
+    operator === '??'
+      ? left.kind !== 'scalar' || (left.value ?? null) !== null
+      : isTruthy(left) === (operator === '||');
   return isDecided ? left : evaluate(rightNode, scope);
 }
 

@@ -68,11 +68,15 @@ export class Modules {
 
   private imported(specifier: string, name: string, from: Scope, at: Span): Value {
     const target = this.target(specifier, from);
-    const whole = target && isCommonJs(target) ? memberOf(target.common, 'exports', at) : this.documentOf(specifier, from);
+    const whole =
+      target && isCommonJs(target) ? memberOf(target.common, 'exports', at) : this.documentOf(specifier, from);
     const member = whole?.kind === 'object' ? whole.properties.get(name)?.value : undefined;
     const exported = target && (target.exports.get(name) ?? this.exportsOf(target, new Set()).get(name));
     return (
-      exported?.() ?? member ?? (name === 'default' ? whole : undefined) ?? unknown(at, { kind: 'import', specifier, name })
+      exported?.() ??
+      member ??
+      (name === 'default' ? whole : undefined) ??
+      unknown(at, { kind: 'import', specifier, name })
     );
   }
 
@@ -132,6 +136,8 @@ const isCommonJs = ({ exports, stars }: Loaded) => exports.size === 0 && stars.l
 function namesDeclaredBy(node: Node): string[] {
   if (node.type !== 'VariableDeclaration') return 'id' in node && node.id?.type === 'Identifier' ? [node.id.name] : [];
   return node.declarations.flatMap(({ id }) =>
-    id.type === 'Identifier' ? [id.name] : [...nodesIn(id)].flatMap((each) => (each.type === 'Identifier' ? [each.name] : [])),
+    id.type === 'Identifier'
+      ? [id.name]
+      : [...nodesIn(id)].flatMap((each) => (each.type === 'Identifier' ? [each.name] : [])),
   );
 }

@@ -32,7 +32,10 @@ export function binary(operator: string, left: Value, right: Value, at: Span): V
   if (left.kind === 'unknown' || right.kind === 'unknown') return unknown(at);
   const [a, b] = [left, right].map((side) => (side.kind === 'scalar' ? side.value : side));
   if (operator === '===' || operator === '!==') return scalar((a === b) === (operator === '==='), at);
-  if ((operator === '==' || operator === '!=') && (typeof a === typeof b || (a ?? null) === null || (b ?? null) === null))
+  if (
+    (operator === '==' || operator === '!=') &&
+    (typeof a === typeof b || (a ?? null) === null || (b ?? null) === null)
+  )
     return scalar(((a ?? null) === (b ?? null)) === (operator === '=='), at);
   if (operator === 'in' && right.kind === 'object' && !right.isOpen && typeof a === 'string')
     return scalar(right.properties.has(a), at);

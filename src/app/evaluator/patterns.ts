@@ -22,7 +22,8 @@ export function bind(pattern: Node, value: Value, scope: Scope, mode: 'declare' 
       return;
     case 'ObjectPattern': {
       const rest = scope.object(at, value.kind !== 'object' || value.isOpen);
-      for (const [name, property] of value.kind === 'object' ? value.properties : []) rest.properties.set(name, property);
+      for (const [name, property] of value.kind === 'object' ? value.properties : [])
+        rest.properties.set(name, property);
       for (const property of pattern.properties) {
         if (property.type === 'RestElement') bind(property.argument, rest, scope, mode);
         else {
@@ -47,7 +48,12 @@ export function bind(pattern: Node, value: Value, scope: Scope, mode: 'declare' 
 }
 
 /** The elements of an array pattern, or a function's parameters. */
-export function bindEach(patterns: readonly (Node | null)[], list: Value, scope: Scope, mode: 'declare' | 'assign'): void {
+export function bindEach(
+  patterns: readonly (Node | null)[],
+  list: Value,
+  scope: Scope,
+  mode: 'declare' | 'assign',
+): void {
   for (const [place, pattern] of patterns.entries()) {
     if (!pattern) continue;
     const at = scope.at(pattern);

@@ -36,7 +36,8 @@ function runFrom(body: readonly Node[], scope: Scope): Ending {
 function run(node: Node, scope: Scope): Ending {
   const { evaluator } = scope;
   const at = scope.at(node);
-  const perhaps = (branch: Node | null, inner = scope) => (branch ? evaluator.perhaps(() => run(branch, inner)) : 'next');
+  const perhaps = (branch: Node | null, inner = scope) =>
+    branch ? evaluator.perhaps(() => run(branch, inner)) : 'next';
   switch (node.type) {
     case 'VariableDeclaration':
       for (const { id, init } of node.declarations) {
@@ -121,7 +122,11 @@ function runEach(node: ForOfStatement | ForInStatement, scope: Scope): Ending {
   };
   const isKeys = node.type === 'ForInStatement' && source.kind === 'object';
   const isItems = node.type === 'ForOfStatement' && source.kind === 'list';
-  const items = isKeys ? [...source.properties].map(([name, { key }]) => scalar(name, key)) : isItems ? [...source.items] : [];
+  const items = isKeys
+    ? [...source.properties].map(([name, { key }]) => scalar(name, key))
+    : isItems
+      ? [...source.items]
+      : [];
   for (const item of items) {
     const ending = pass(item);
     if (ending === 'leave') return ending;
@@ -151,7 +156,11 @@ function enumOf(node: TSEnumDeclaration, scope: Scope): Value {
   let next: number | undefined = 0;
   for (const { id, initializer, computed } of node.body.members) {
     const key = scope.at(id);
-    const value: Value = initializer ? evaluate(initializer, scope) : next === undefined ? unknown(key) : scalar(next, key);
+    const value: Value = initializer
+      ? evaluate(initializer, scope)
+      : next === undefined
+        ? unknown(key)
+        : scalar(next, key);
     next = value.kind === 'scalar' && typeof value.value === 'number' ? value.value + 1 : undefined;
     const member = value.kind === 'scalar' ? { ...value, isConstant: true } : value;
     object.properties.set(nameOfKey(id, computed, scope) ?? '', { key, value: member });

@@ -39,7 +39,12 @@ export type Origin =
   | { readonly kind: 'import'; readonly specifier: string; readonly name: string }
   | { readonly kind: 'member'; readonly object: Value; readonly name: string }
   /** `results` are those of the functions among its arguments. */
-  | { readonly kind: 'call'; readonly callee: Value; readonly args: readonly Value[]; readonly results: readonly Value[] }
+  | {
+      readonly kind: 'call';
+      readonly callee: Value;
+      readonly args: readonly Value[];
+      readonly results: readonly Value[];
+    }
   | { readonly kind: 'either'; readonly options: readonly Value[] };
 
 export interface Unknown extends UnknownData {
@@ -125,7 +130,7 @@ export function forget(target: ObjectValue | ListValue): void {
 export function pathOf(value: Value): string[] {
   const names: string[] = [];
   let origin = value.kind === 'unknown' ? value.origin : undefined;
-  for (; origin && 'name' in origin; ) {
+  for (; origin && 'name' in origin;) {
     names.unshift(origin.name);
     origin = origin.kind === 'member' && origin.object.kind === 'unknown' ? origin.object.origin : undefined;
   }
@@ -141,7 +146,8 @@ export function toData(root: Value): Data {
   let left = MOST_COPIED;
   const copy = (value: Value): Data => {
     if (value.kind === 'scalar' || value.kind === 'unknown') return value;
-    if (value.kind === 'function' || open.has(value) || open.size > DEEPEST_COPY || left-- < 0) return unknown(value.at);
+    if (value.kind === 'function' || open.has(value) || open.size > DEEPEST_COPY || left-- < 0)
+      return unknown(value.at);
     const { isOpen, at } = value;
     open.add(value);
     const data: Data =
@@ -166,6 +172,8 @@ export function toData(root: Value): Data {
 export function fromData(data: Data): Value {
   if (data.kind === 'list') return { ...data, items: data.items.map(fromData), region: 0 };
   if (data.kind !== 'object') return data;
-  const properties = [...data.properties].map(([name, { key, value }]) => [name, { key, value: fromData(value) }] as const);
+  const properties = [...data.properties].map(
+    ([name, { key, value }]) => [name, { key, value: fromData(value) }] as const,
+  );
   return { ...data, properties: new Map(properties), region: 0 };
 }

@@ -2,10 +2,12 @@
 import type { Catalog } from '../src/catalog/catalog.js';
 import type { Expr, Query } from '../src/catalog/expression.js';
 import { clipName, schemasOnPath, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';
-import type { Clause, Policy, Routine } from '../src/catalog/model.js';
+import type { Clause, Column, Policy, Routine, Securable, Table } from '../src/catalog/model.js';
 import { type PrintOptions, printSql } from '../src/catalog/print.js';
 import { fullName, quoteName, quoteText } from '../src/catalog/quote.js';
-import { printParameters, printResult } from '../src/catalog/signature.js';
+import { printParameters, printResult, signatureOf } from '../src/catalog/signature.js';
+import { isBuiltIn, typeOf } from '../src/catalog/types.js';
+import { walk } from '../src/catalog/walk.js';
 
 /** A schema that Supabase does not expose. A policy's helper needs no USAGE on its schema. */
 const HELPER_SCHEMA = 'private';
@@ -35,7 +37,9 @@ export function setSearchPath({ owner, schema }: Routine, catalog: Catalog): str
 
 /** Postgres's layout as people write it: on one line, in lower case, and without its outermost parentheses. */
 export function printPlainly(root: Expr | Query, options: Omit<PrintOptions, 'path'> = {}): string | undefined {
-  const printed = printSql(root, { path: [], ...options });
+  const literals = literalsIn(root);
+  const substitute = (expr: Expr) => options.substitute?.(expr) ?? literals.get(expr);
+  const printed = printSql(root, { path: [], ...options, substitute });
   const isWrapped =
     'excerpt' in root &&
     ['and', 'or', 'not', 'test', 'operator', 'quantified'].includes(root.kind) &&
@@ -45,6 +49,32 @@ export function printPlainly(root: Expr | Query, options: Omit<PrintOptions, 'pa
       /^['"]/.test(part) ? part : part.toLowerCase().replace(/\s+/g, ' ').replaceAll('( ', '('),
     )
     .trim();
+}
+
+/** The literals that would change their type or their value, were they printed as the model holds them. */
+function literalsIn(root: Expr | Query): Map<Expr, string> {
+  const literals = new Map<Expr, string>();
+  walk(root, {
+    expr(expr) {
+      if (expr.kind === 'constant' && typeof expr.value === 'number') {
+        // `1.0` is no integer, and a bigint does not fit a JavaScript number.
+        const { file, start, end } = expr.excerpt.spanBetween(expr.location, expr.location);
+        const written = file.text.slice(start, end);
+        if (Number(written) === expr.value) literals.set(expr, written);
+      }
+      // An IN list takes the type of its left side, but `array['a', 'b']` is text.
+      if (expr.kind !== 'quantified' || expr.right.kind !== 'array' || expr.right.location >= 0) return;
+      const items = expr.right.args.map((item) => (item.kind === 'constant' ? item.value : undefined));
+      if (isBuiltIn(typeOf(expr.left), 'text', 'varchar') || !items.every((item) => typeof item === 'string' || item === null)) return;
+      literals.set(expr.right, quoteText(`{${items.map(arrayMember).join(',')}}`));
+    },
+  });
+  return literals;
+}
+
+function arrayMember(value: string | null): string {
+  if (value === null) return 'NULL';
+  return /^(?!null$)[\w.@-]+$/i.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`;
 }
 
 function dollarQuoted(body: string): string {
@@ -72,18 +102,39 @@ export function replaceFunction(routine: Routine, body: string): string {
   return `${head}\nlanguage sql ${attributes.join(' ')} as ${dollarQuoted(body)};`;
 }
 
-/** An ALTER POLICY that gives these clauses again, with changes. Undefined if one cannot be printed. */
-export function alterPolicy(
-  policy: Policy,
-  clauses: readonly Clause[],
-  changes: Pick<PrintOptions, 'substitute' | 'conditionFor'>,
-): string | undefined {
+type Changes = Pick<PrintOptions, 'substitute' | 'conditionFor'>;
+
+function printClauses(policy: Policy, clauses: readonly (Clause | undefined)[], changes: Changes): string | undefined {
   const parts = [policy.using, policy.check].flatMap((clause) => {
     if (!clause || !clauses.includes(clause)) return [];
     const sql = printPlainly(clause.expr, { row: clause.row, ...changes });
-    return [sql && `${clause === policy.using ? 'using' : 'with check'} (${sql})`];
+    return [sql && `\n  ${clause === policy.using ? 'using' : 'with check'} (${sql})`];
   });
-  return parts.includes(undefined)
-    ? undefined
-    : `alter policy ${quoteName(policy.name)} on ${fullName(policy.table)}\n  ${parts.join('\n  ')};`;
+  return parts.includes(undefined) ? undefined : parts.join('');
+}
+
+/** An ALTER POLICY that gives these clauses again, with changes. Undefined if one cannot be printed. */
+export function alterPolicy(policy: Policy, clauses: readonly Clause[], changes: Changes): string | undefined {
+  const printed = printClauses(policy, clauses, changes);
+  return printed && `alter policy ${quoteName(policy.name)} on ${fullName(policy.table)}${printed};`;
+}
+
+/** For what ALTER POLICY cannot change: whether it is permissive, and its command. */
+export function recreatePolicy(policy: Policy): string | undefined {
+  const { name, table, permissive, command, roles, using, check } = policy;
+  const printed = printClauses(policy, [using, check], {});
+  const named = `policy ${quoteName(name)} on ${fullName(table)}`;
+  const head = `${permissive ? '' : ' as restrictive'} for ${command} to ${roles.map((role) => quoteName(role.name)).join(', ')}`;
+  return printed && `drop ${named};\ncreate ${named}${head}${printed};`;
+}
+
+/** How GRANT and REVOKE name an object. */
+export function grantTarget(object: Securable): string {
+  if (object.kind === 'schema') return `schema ${quoteName(object.name)}`;
+  if (object.kind !== 'routine') return fullName(object);
+  return `${object.form === 'procedure' ? 'procedure' : 'function'} ${signatureOf(object)}`;
+}
+
+export function createIndexOn(table: Table, columns: readonly Column[]): string {
+  return `create index on ${fullName(table)} (${columns.map(({ name }) => quoteName(name)).join(', ')});`;
 }

@@ -65,7 +65,11 @@ function literalsIn(root: Expr | Query): Map<Expr, string> {
       // An IN list takes the type of its left side, but `array['a', 'b']` is text.
       if (expr.kind !== 'quantified' || expr.right.kind !== 'array' || expr.right.location >= 0) return;
       const items = expr.right.args.map((item) => (item.kind === 'constant' ? item.value : undefined));
-      if (isBuiltIn(typeOf(expr.left), 'text', 'varchar') || !items.every((item) => typeof item === 'string' || item === null)) return;
+      if (
+        isBuiltIn(typeOf(expr.left), 'text', 'varchar') ||
+        !items.every((item) => typeof item === 'string' || item === null)
+      )
+        return;
       literals.set(expr.right, quoteText(`{${items.map(arrayMember).join(',')}}`));
     },
   });

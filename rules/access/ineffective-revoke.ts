@@ -21,8 +21,7 @@ export const ineffectiveRevoke: Rule = {
   summary: 'A REVOKE that is undone by PUBLIC or by a table-level grant.',
   description:
     'REVOKE removes one grant, and is silent if the role holds the privilege another way. Every role has what PUBLIC has, and PUBLIC may run each new function. A privilege on a table covers all its columns, whatever is revoked on one of them.',
-  remedy:
-    'Revoke from PUBLIC too. For a column, revoke the privilege on the table and grant it on the other columns.',
+  remedy: 'Revoke from PUBLIC too. For a column, revoke the privilege on the table and grant it on the other columns.',
 
   *check(model) {
     const { catalog } = model;
@@ -54,7 +53,9 @@ function isCallable({ returns }: Routine): boolean {
 function matters(role: Role, object: Target, { access }: Model): boolean {
   const schema = object.kind === 'schema' ? object : object.schema;
   const roles = role === PUBLIC ? access.apiRoles : [role];
-  return roles.some((each) => access.canUse(each, schema) && (access.isExposed(schema) || !access.apiRoles.includes(each)));
+  return roles.some(
+    (each) => access.canUse(each, schema) && (access.isExposed(schema) || !access.apiRoles.includes(each)),
+  );
 }
 
 const rolesIn = (idle: readonly IdleRevoke[]) => [...new Set(idle.map(({ revoke }) => revoke.from))];
@@ -63,7 +64,8 @@ const privilegesIn = (idle: readonly IdleRevoke[]) => [...new Set(idle.map(({ pr
 function messageOf(object: Target, idle: readonly IdleRevoke[]): string {
   const roles = rolesIn(idle);
   const still = `${roleNames(roles)} still ${roles.length === 1 || roles.includes(PUBLIC) ? 'has' : 'have'} ${listOf(privilegesIn(idle).map((each) => each.toUpperCase()))}`;
-  const name = object.kind === 'schema' ? `the schema ${object.name}` : nameOf(object) + (object.kind === 'routine' ? '()' : '');
+  const name =
+    object.kind === 'schema' ? `the schema ${object.name}` : nameOf(object) + (object.kind === 'routine' ? '()' : '');
   const columns = idle.flatMap(({ column }) => column?.name ?? []);
   if (columns.length > 0)
     return `Despite this REVOKE, ${still} on ${listOf(columns)} of ${name}: a grant on the whole table covers every column.`;
@@ -83,16 +85,22 @@ function closeToPublic(object: Target, idle: readonly IdleRevoke[], model: Model
   const [on, privileges] = [grantTarget(object), privilegesIn(idle)];
   const isNamed = (role: Role) => object.acl.revokes.some(({ from }) => from === role);
   const lacksOwn = (role: Role) =>
-    privileges.some((each) => !object.acl.grants.some(({ grantee, privilege }) => grantee === role && privilege === each));
+    privileges.some(
+      (each) => !object.acl.grants.some(({ grantee, privilege }) => grantee === role && privilege === each),
+    );
   const server = model.catalog.roles.get('service_role');
   const kept = revoked.includes(PUBLIC)
     ? []
-    : [...model.access.apiRoles, ...(server ? [server] : [])].filter((role) => role !== PUBLIC && !isNamed(role) && lacksOwn(role));
+    : [...model.access.apiRoles, ...(server ? [server] : [])].filter(
+        (role) => role !== PUBLIC && !isNamed(role) && lacksOwn(role),
+      );
   return {
     help: 'Revoke it from PUBLIC. Any other role that needs it then needs a grant of its own.',
     sql: [
       `revoke ${privileges.join(', ')} on ${on} from public;`,
-      ...(kept.length > 0 ? [`grant ${privileges.join(', ')} on ${on} to ${kept.map(({ name }) => quoteName(name)).join(', ')};`] : []),
+      ...(kept.length > 0
+        ? [`grant ${privileges.join(', ')} on ${on} to ${kept.map(({ name }) => quoteName(name)).join(', ')};`]
+        : []),
     ].join('\n'),
   };
 }
@@ -102,7 +110,8 @@ function isHelperFor(roles: readonly Role[], routine: Routine, model: Model): bo
     (roles.includes(role) || (roles.includes(PUBLIC) && model.access.apiRoles.includes(role))) &&
     !routine.acl.grants.some(({ grantee }) => grantee === role && role !== PUBLIC);
   const calls = (clause: Clause) =>
-    readsOf(clause.expr).calls.some(({ routines }) => routines.includes(routine)) || meaningOf(clause).helpers.includes(routine);
+    readsOf(clause.expr).calls.some(({ routines }) => routines.includes(routine)) ||
+    meaningOf(clause).helpers.includes(routine);
   return ownPolicies(model).some(
     (policy) => clausesOf(policy).some(calls) && rolesBoundBy(policy, model).some(wouldLoseIt),
   );
@@ -116,10 +125,14 @@ function narrowToColumns(relation: Relation, idle: readonly IdleRevoke[]): Fix {
     const role = quoteName(grantee.name);
     return [
       `revoke ${privilege} on ${on} from ${role};`,
-      ...(open.length > 0 ? [`grant ${privilege} (${open.map(({ name }) => quoteName(name)).join(', ')}) on ${on} to ${role};`] : []),
+      ...(open.length > 0
+        ? [`grant ${privilege} (${open.map(({ name }) => quoteName(name)).join(', ')}) on ${on} to ${role};`]
+        : []),
     ];
   });
-  const caution = privilegesIn(idle).includes('select') ? ' Clients must then name their columns: select * will fail.' : '';
+  const caution = privilegesIn(idle).includes('select')
+    ? ' Clients must then name their columns: select * will fail.'
+    : '';
   return {
     help: `Revoke the privilege on the table, and grant it on the other columns.${caution}`,
     sql: relation.columnsKnown ? [...new Set(statements)].join('\n') : undefined,

@@ -56,9 +56,15 @@ function describe(lacks: readonly Lack[], { table }: Policy): string {
   const names = (picks: (object: Lack['object']) => boolean, label: (lack: Lack) => string) =>
     listOf(lacks.filter(({ object }) => picks(object)).map(label));
   const qualified = ({ object }: Lack) => (object.kind === 'schema' ? object.name : nameOf(object));
-  const own = names((object) => object === table, ({ privilege }) => privilege.toUpperCase());
+  const own = names(
+    (object) => object === table,
+    ({ privilege }) => privilege.toUpperCase(),
+  );
   const schemas = names(({ kind }) => kind === 'schema', qualified);
-  const helpers = names(({ kind }) => kind === 'routine', (lack) => `${qualified(lack)}()`);
+  const helpers = names(
+    ({ kind }) => kind === 'routine',
+    (lack) => `${qualified(lack)}()`,
+  );
   const read = names((object) => object !== table && 'columns' in object, qualified);
   return [
     own && `${own} on the table`,
@@ -79,12 +85,19 @@ function helpToEvaluate(role: Role, lacks: readonly Lack[]): Fix {
   const help =
     'Grant EXECUTE on the helper. To keep clients from calling it directly, keep it in a schema that they cannot use: a policy needs no USAGE there.';
   const isHidden = helpers.every(({ schema }) => !hasPrivilege(role, 'usage', schema));
-  const grants = new Set(helpers.map((helper) => `grant execute on ${grantTarget(helper)} to ${quoteName(role.name)};`));
+  const grants = new Set(
+    helpers.map((helper) => `grant execute on ${grantTarget(helper)} to ${quoteName(role.name)};`),
+  );
   return { help, sql: isHidden ? [...grants].join('\n') : undefined };
 }
 
 /** A GRANT is given as SQL only where it opens nothing but each caller's own rows. */
-function helpToReach({ table }: Policy, uses: readonly [Use, ...Use[]], lacks: readonly Lack[], { access }: Model): Fix {
+function helpToReach(
+  { table }: Policy,
+  uses: readonly [Use, ...Use[]],
+  lacks: readonly Lack[],
+  { access }: Model,
+): Fix {
   const [{ role }] = uses;
   const isNarrow = uses
     .flatMap(({ command }) => PARTS[command].flatMap((part) => access.clausesFor(table, role, command, part)))
@@ -97,5 +110,8 @@ function helpToReach({ table }: Policy, uses: readonly [Use, ...Use[]], lacks: r
       help: 'If clients should have this access, grant what is missing. If it is withheld on purpose, drop the policy, so that no later GRANT brings the access back.',
     };
   const privileges = uses.map(({ command }) => command).join(', ');
-  return { help: 'Grant what it needs:', sql: `grant ${privileges} on ${grantTarget(table)} to ${quoteName(role.name)};` };
+  return {
+    help: 'Grant what it needs:',
+    sql: `grant ${privileges} on ${grantTarget(table)} to ${quoteName(role.name)};`,
+  };
 }

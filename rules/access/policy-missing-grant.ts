@@ -33,13 +33,20 @@ export const policyMissingGrant: Rule = {
 function grantedRoles({ tables }: Model): Set<Role> {
   return new Set(
     tables.flatMap((table) =>
-      [table, ...table.columns].flatMap(({ acl }) => acl.grants.flatMap(({ grantee }) => (grantee === table.owner ? [] : grantee))),
+      [table, ...table.columns].flatMap(({ acl }) =>
+        acl.grants.flatMap(({ grantee }) => (grantee === table.owner ? [] : grantee)),
+      ),
     ),
   );
 }
 
 /** Off Supabase, grants are often kept outside the migrations, and a forced table's real owner is not named in them. */
-function areGrantsKnown({ table, roles }: Policy, uses: readonly Use[], granted: ReadonlySet<Role>, { catalog }: Model): boolean {
+function areGrantsKnown(
+  { table, roles }: Policy,
+  uses: readonly Use[],
+  granted: ReadonlySet<Role>,
+  { catalog }: Model,
+): boolean {
   if (roles.some((role) => role.origin === 'assumed' && !granted.has(role))) return false;
   if (catalog.platform === 'supabase') return true;
   if (table.forceRls && roles.includes(PUBLIC) && table.owner.superuser) return false;
@@ -55,4 +62,3 @@ function closest(uses: readonly Use[], { roles }: Policy, { access }: Model): Us
   const role = candidates.find(({ name }) => name === 'authenticated') ?? candidates[0];
   return uses.filter((use) => use.role === role);
 }
-

@@ -45,7 +45,9 @@ export const rlsNotForced: Rule = {
 /** An owner is the application if a policy is written for it, the config names it, or it logs in and is granted tables. */
 function applicationOwning(table: Table, model: Model): Role | undefined {
   const { access, catalog, tables } = model;
-  const owners = [...catalog.roles.values()].filter((role) => !role.superuser && !role.bypassRls && ownsObject(role, table));
+  const owners = [...catalog.roles.values()].filter(
+    (role) => !role.superuser && !role.bypassRls && ownsObject(role, table),
+  );
   const isAddressed = (role: Role) =>
     table.policies.some((policy) => !policy.roles.includes(PUBLIC) && access.appliesTo(policy, role));
   const isStated = (role: Role) => !access.apiRoles.includes(PUBLIC) && access.apiRoles.includes(role);
@@ -55,7 +57,8 @@ function applicationOwning(table: Table, model: Model): Role | undefined {
     !isShared(table) &&
     (role.login || role.origin === 'assumed') &&
     access.apiRoles.includes(PUBLIC) &&
-    (!tables.some(isShared) || tables.some((each) => each.owner !== role && each.acl.grants.some(({ grantee }) => grantee === role)));
+    (!tables.some(isShared) ||
+      tables.some((each) => each.owner !== role && each.acl.grants.some(({ grantee }) => grantee === role)));
   return owners.find((role) => isAddressed(role) || isStated(role)) ?? owners.find(isOnlyUser);
 }
 

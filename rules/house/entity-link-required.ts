@@ -25,7 +25,9 @@ export const entityLinkRequired: Rule = {
     for (const table of tables.filter(({ origin, isPartition }) => origin === 'project' && !isPartition)) {
       const links = referencesOf(table).filter((reference) => reference.table === identity);
       const astray = table.columns.filter(
-        (column) => columnSpellingsOf(column).some((name) => columns.includes(name)) && !links.some(({ from }) => from === column),
+        (column) =>
+          columnSpellingsOf(column).some((name) => columns.includes(name)) &&
+          !links.some(({ from }) => from === column),
       );
       const doubts = doubtsAbout(table, 'definition', 'indexes');
       for (const column of astray) yield { ...columnProblem(column, table, identity), doubts };
@@ -55,6 +57,8 @@ function columnProblem(column: Column, table: Table, identity: Table): Problem {
     help: target
       ? `Give each row of ${nameOf(target)} a row in ${nameOf(identity)}, and point the column and its foreign key there.`
       : 'Add the foreign key. With NOT VALID it checks new rows only, until you validate it.',
-    sql: fits ? `alter table ${fullName(table)} add foreign key (${quoteName(column.name)}) references ${fullName(identity)} not valid;` : undefined,
+    sql: fits
+      ? `alter table ${fullName(table)} add foreign key (${quoteName(column.name)}) references ${fullName(identity)} not valid;`
+      : undefined,
   };
 }

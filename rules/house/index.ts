@@ -6,4 +6,11 @@ import { preferredHelper } from './preferred-helper.js';
 import { sharedRowWritable } from './shared-row-writable.js';
 import { tenantScopeRequired } from './tenant-scope-required.js';
 
-export const HOUSE_RULES: readonly Rule[] = [sharedRowWritable, tenantScopeRequired, policyForbiddenRead, preferredHelper, entityLinkRequired, migrationIncomplete];
+export const HOUSE_RULES: readonly Rule[] = [
+  sharedRowWritable,
+  tenantScopeRequired,
+  policyForbiddenRead,
+  preferredHelper,
+  entityLinkRequired,
+  migrationIncomplete,
+];

@@ -1,5 +1,6 @@
 import { creationOf } from '../../src/analysis/creation.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
+import { isHiddenPartition } from '../../src/analysis/silos.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
@@ -16,7 +17,8 @@ export const migrationIncomplete: Rule = {
     'Migrations are deployed one by one, so a table that a later file secures is open in between. A name with no schema lands wherever the search_path of that moment puts it.',
   remedy: "Name the table's schema, enable RLS and create its policies in the migration that creates it.",
 
-  *check({ tables, files }) {
+  *check(model) {
+    const { tables, files } = model;
     // A live catalog is replayed from made-up statements, which are in none of the files.
     const history = new Set(files);
     for (const table of tables) {
@@ -25,7 +27,7 @@ export const migrationIncomplete: Rule = {
       if (!creation) continue;
       const gaps = [
         ...(creation.namesSchema ? [] : ['name its schema']),
-        ...(creation.enablesRls ? [] : ['enable RLS on it']),
+        ...(creation.enablesRls || isHiddenPartition(table, model) ? [] : ['enable RLS on it']),
         // Clients reach a partition through its parent.
         ...(creation.addsPolicy || isPartition ? [] : ['give it a policy']),
       ];

@@ -12,7 +12,7 @@ export const policyForbiddenRead: Rule = {
   isConfigured: ({ forbiddenReads = {} }) => Object.keys(forbiddenReads).length > 0,
   summary: "Another table's policy selects from a named table in place of its helper.",
   description:
-    "A subquery in a policy runs the policies of the table that it reads. For a table that many others look up, one more lookup in its own policies then closes a cycle. The config names such tables, and the SECURITY DEFINER helpers to call instead.",
+    'A subquery in a policy runs the policies of the table that it reads. For a table that many others look up, one more lookup in its own policies then closes a cycle. The config names such tables, and the SECURITY DEFINER helpers to call instead.',
   remedy: 'Call one of the helpers that the config names.',
 
   *check(model) {

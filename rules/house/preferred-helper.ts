@@ -50,14 +50,20 @@ function isCallOf({ routines, schema = 'public', name }: CallExpr, stated: strin
   return stated === `${schema}.${name}` || (schema === 'public' && stated === name);
 }
 
-function replaceCalls(policy: Policy, calls: readonly CallExpr[], successors: readonly Routine[], model: Model): string | undefined {
+function replaceCalls(
+  policy: Policy,
+  calls: readonly CallExpr[],
+  successors: readonly Routine[],
+  model: Model,
+): string | undefined {
   const clauses = clausesOf(policy).filter(({ expr }) => someExpr(expr, (each) => calls.some((call) => call === each)));
   const hasSubquery = clauses.some(({ expr }) => readsOf(expr).hasSubquery);
   const replacements = new Map<Expr, string>();
   for (const call of calls) {
     const successor = successors.find((each) => canStandIn(each, call, policy, model));
     // Printed alone, a column loses the qualifier that it needs in a subquery.
-    const printed = successor && !(hasSubquery && sourcesUsedBy(call).size > 0) && printPlainly({ ...call, routines: [successor] });
+    const printed =
+      successor && !(hasSubquery && sourcesUsedBy(call).size > 0) && printPlainly({ ...call, routines: [successor] });
     if (!printed) return undefined;
     replacements.set(call, printed);
   }
@@ -65,9 +71,16 @@ function replaceCalls(policy: Policy, calls: readonly CallExpr[], successors: re
 }
 
 /** It takes and gives the same, the policy's roles may call it, and it runs no policies, which could recurse. */
-function canStandIn(successor: Routine, { routines: [old], argNames }: CallExpr, policy: Policy, model: Model): boolean {
+function canStandIn(
+  successor: Routine,
+  { routines: [old], argNames }: CallExpr,
+  policy: Policy,
+  model: Model,
+): boolean {
   const shapeOf = (routine: Routine) => `${argumentTypes(routine)} ${printResult(routine, [])}`;
-  const readsNothing = bodyOf(successor)?.evaluates.every((expr) => readsOf(expr).relations.length + readsOf(expr).calls.length === 0);
+  const readsNothing = bodyOf(successor)?.evaluates.every(
+    (expr) => readsOf(expr).relations.length + readsOf(expr).calls.length === 0,
+  );
   const callers = rolesBoundBy(policy, model).filter((role) => old && hasPrivilege(role, 'execute', old));
   return (
     old !== undefined &&

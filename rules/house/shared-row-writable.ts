@@ -31,10 +31,17 @@ export const sharedRowWritable: Rule = {
       if (!first) continue;
       const { table } = policy;
       const commands = found.filter(({ role }) => role === first.role).map(({ command }) => command);
-      const rows = table === owner.relation ? `the shared rows of ${nameOf(table)}` : `the rows of ${nameOf(table)} that hang from shared rows of ${nameOf(owner.relation)}`;
-      const who = first.isCertain ? whoActsAs(first.role) : `A caller in the role ${first.role.name} who meets its other conditions`;
+      const rows =
+        table === owner.relation
+          ? `the shared rows of ${nameOf(table)}`
+          : `the rows of ${nameOf(table)} that hang from shared rows of ${nameOf(owner.relation)}`;
+      const who = first.isCertain
+        ? whoActsAs(first.role)
+        : `A caller in the role ${first.role.name} who meets its other conditions`;
       const isReadOnly = all.every(({ command }) => command === 'select');
-      const others = model.access.apiRoles.filter((role) => !isAnonymous(role) && role !== PUBLIC && model.access.appliesTo(policy, role));
+      const others = model.access.apiRoles.filter(
+        (role) => !isAnonymous(role) && role !== PUBLIC && model.access.appliesTo(policy, role),
+      );
       yield {
         subject: policy,
         severity: first.isCertain ? 'error' : 'warning',

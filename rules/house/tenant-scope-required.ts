@@ -1,29 +1,40 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { Silo } from '../../src/analysis/silos.js';
+import { isHiddenPartition, Silo } from '../../src/analysis/silos.js';
 import type { Table } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Problem, Rule } from '../rule.js';
-import { nameOf, roleNames, verbsOf } from '../wording.js';
+import { nameOf, verbsOf } from '../wording.js';
 
 export const tenantScopeRequired: Rule = {
   id: 'tenant-scope-required',
   level: 'warning',
   category: 'security',
   isConfigured: ({ silos }) => silos !== undefined,
-  yieldsTo: ['rls-disabled', 'policy-without-rls', 'policy-always-true', 'tenant-unscoped', 'unbound-membership', 'write-escapes-scope'],
+  yieldsTo: [
+    'rls-disabled',
+    'policy-without-rls',
+    'policy-always-true',
+    'tenant-unscoped',
+    'unbound-membership',
+    'write-escapes-scope',
+  ],
   summary: 'A table in a siloed schema that is not scoped to its tenant, directly or through parents.',
   description:
     "In the schemas that the config lists, every row belongs to a tenant. Each way through each policy must compare the tenant column, of the row or of a parent, with the caller's tenants.",
-  remedy: "Give the table the tenant column or a parent that has it, and compare that with the caller's tenants in every policy.",
+  remedy:
+    "Give the table the tenant column or a parent that has it, and compare that with the caller's tenants in every policy.",
 
   *check(model) {
     const { silos } = model.house;
     if (!silos) return;
     const { schemas, tenantColumn } = silos;
     const silo = new Silo(model, tenantColumn);
-    for (const table of model.tables.filter(({ schema, origin }) => origin === 'project' && schemas.includes(schema.name))) {
+    for (const table of model.tables.filter(
+      ({ schema, origin }) => origin === 'project' && schemas.includes(schema.name),
+    )) {
+      if (isHiddenPartition(table, model)) continue;
       const route = silo.routeToTenant(table);
       const doubts = doubtsAbout(table, 'definition', 'rls', 'policies');
       const problems = table.policies
@@ -36,7 +47,7 @@ export const tenantScopeRequired: Rule = {
           return [
             {
               subject: policy,
-              message: `Policy "${policy.name}" on ${nameOf(table)} lets ${roleNames(uses.map(({ role }) => role))} ${verbsOf(uses.map(({ command }) => command))} rows without comparing ${tenantColumn} with the caller's tenants, and ${table.schema.name} is a siloed schema.`,
+              message: `Policy "${policy.name}" on ${nameOf(table)} lets callers ${verbsOf(uses.map(({ command }) => command))} rows without comparing ${tenantColumn} with the caller's tenants, and ${table.schema.name} is a siloed schema.`,
               at: spanOf(first.clause.expr),
               help: `Compare ${place} with the caller's tenants in each branch of the policy.`,
               doubts: [...doubts, ...policy.doubts],

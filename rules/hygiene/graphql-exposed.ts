@@ -12,7 +12,8 @@ export const graphqlExposed: Rule = {
   summary: 'A table or view whose name and columns an API role can see through GraphQL introspection.',
   description:
     "pg_graphql describes each relation on which the caller has SELECT, whatever its policies. That shows no rows, but it shows the schema's names, columns and relationships.",
-  remedy: 'Revoke SELECT from the roles that have no use for it. If nothing uses GraphQL, drop the extension pg_graphql.',
+  remedy:
+    'Revoke SELECT from the roles that have no use for it. If nothing uses GraphQL, drop the extension pg_graphql.',
 
   *check({ catalog, access }) {
     if (!catalog.extensions.has('pg_graphql')) return;

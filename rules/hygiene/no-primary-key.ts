@@ -19,14 +19,25 @@ export const noPrimaryKey: Rule = {
   *check({ tables }) {
     for (const table of tables) {
       // A key on a partitioned table must hold the partition key, so each partition may have its own instead.
-      if (table.origin !== 'project' || table.form !== 'plain' || table.constraints.some(({ form }) => form === 'primary')) continue;
-      const key = table.isPartition ? undefined : uniqueKeysOf(table).find((columns) => columns.every(({ notNull }) => notNull));
+      if (
+        table.origin !== 'project' ||
+        table.form !== 'plain' ||
+        table.constraints.some(({ form }) => form === 'primary')
+      )
+        continue;
+      const key = table.isPartition
+        ? undefined
+        : uniqueKeysOf(table).find((columns) => columns.every(({ notNull }) => notNull));
       yield {
         subject: table,
         message: `${nameOf(table)} has no primary key.`,
         at: headOf(table.at),
-        help: key ? 'It has a unique key without nulls, which can serve:' : 'Add one, on a new identity column if no others are unique.',
-        sql: key && `alter table ${fullName(table)} add primary key (${key.map(({ name }) => quoteName(name)).join(', ')});`,
+        help: key
+          ? 'It has a unique key without nulls, which can serve:'
+          : 'Add one, on a new identity column if no others are unique.',
+        sql:
+          key &&
+          `alter table ${fullName(table)} add primary key (${key.map(({ name }) => quoteName(name)).join(', ')});`,
         doubts: doubtsAbout(table, 'definition', 'indexes'),
       };
     }

@@ -5,7 +5,9 @@ import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 
 /** pg_upgrade keeps the oids of tables, types and roles, so regclass, regtype and regrole are fine. */
-const UNSUPPORTED = 'regcollation regconfig regdictionary regnamespace regoper regoperator regproc regprocedure'.split(' ');
+const UNSUPPORTED = 'regcollation regconfig regdictionary regnamespace regoper regoperator regproc regprocedure'.split(
+  ' ',
+);
 
 export const unsupportedRegType: Rule = {
   id: 'unsupported-reg-type',

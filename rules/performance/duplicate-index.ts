@@ -42,9 +42,16 @@ export const duplicateIndex: Rule = {
           message: `${nameOf(relation)} has identical indexes, ${listOf(names)}, and every write updates each.`,
           at: headOf(last?.at),
           statement: last?.at,
-          related: group.flatMap((index) => (index === last ? [] : { message: `Index ${index.name}.`, at: headOf(index.at) })),
-          help: spare.length > 0 ? 'Keep one.' : 'Constraints need each of them. Drop the constraint that repeats the other.',
-          sql: spare.map(({ name }) => `drop index ${fullName({ schema: relation.schema, name })};`).join('\n') || undefined,
+          related: group.flatMap((index) =>
+            index === last ? [] : { message: `Index ${index.name}.`, at: headOf(index.at) },
+          ),
+          help:
+            spare.length > 0
+              ? 'Keep one.'
+              : 'Constraints need each of them. Drop the constraint that repeats the other.',
+          sql:
+            spare.map(({ name }) => `drop index ${fullName({ schema: relation.schema, name })};`).join('\n') ||
+            undefined,
           key: names.join(),
           doubts: doubtsAbout(relation, 'definition', 'indexes'),
         };
@@ -60,7 +67,9 @@ function definitionOf(index: Index): string {
   const { method, unique, keys, where, at } = index;
   const words = at && !isOwned(index) ? wordsIn(at) : [];
   const tail = words.slice(words.indexOf('('), words.includes('where') ? words.indexOf('where') : undefined);
-  const options = tail.some((word) => OPTION_WORDS.includes(word)) ? tail.filter((word) => !['asc', ';', '(', ')'].includes(word)) : [];
+  const options = tail.some((word) => OPTION_WORDS.includes(word))
+    ? tail.filter((word) => !['asc', ';', '(', ')'].includes(word))
+    : [];
   const columns = keys.map(({ expr, opclass }) => [shapeOf(expr), opclass]);
   return JSON.stringify([method, unique, columns, where && shapeOf(where), options]);
 }

@@ -7,4 +7,12 @@ import { policyJsonbUnindexed } from './policy-jsonb-unindexed.js';
 import { policyPerRowCall } from './policy-per-row-call.js';
 import { unindexedForeignKey } from './unindexed-foreign-key.js';
 
-export const PERFORMANCE_RULES: readonly Rule[] = [policyJsonbUnindexed, policyPerRowCall, policyColumnUnindexed, policyJsonbAccess, multiplePermissivePolicies, unindexedForeignKey, duplicateIndex];
+export const PERFORMANCE_RULES: readonly Rule[] = [
+  policyJsonbUnindexed,
+  policyPerRowCall,
+  policyColumnUnindexed,
+  policyJsonbAccess,
+  multiplePermissivePolicies,
+  unindexedForeignKey,
+  duplicateIndex,
+];

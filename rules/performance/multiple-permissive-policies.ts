@@ -26,7 +26,9 @@ export const multiplePermissivePolicies: Rule = {
           COMMANDS.map((command) => ({
             role,
             command,
-            policies: bound.flatMap(({ policy, roles }) => (roles.includes(role) && commandsOf(policy).includes(command) ? [policy] : [])),
+            policies: bound.flatMap(({ policy, roles }) =>
+              roles.includes(role) && commandsOf(policy).includes(command) ? [policy] : [],
+            ),
           })),
         )
         .filter(({ policies }) => policies.length > 1);

@@ -17,7 +17,9 @@ export const policyColumnUnindexed: Rule = {
   remedy: 'Create an index that begins with the column.',
 
   *check(model) {
-    for (const table of model.tables.filter(({ rls, origin, form }) => rls && origin === 'project' && form !== 'foreign')) {
+    for (const table of model.tables.filter(
+      ({ rls, origin, form }) => rls && origin === 'project' && form !== 'foreign',
+    )) {
       // An update or a delete names its rows, so only reads depend on the policy to find them.
       const scopes = table.policies
         .filter(({ command }) => command === 'select' || command === 'all')

@@ -33,7 +33,9 @@ export const policyJsonbAccess: Rule = {
         // The platform's tables cannot be given a column.
         .filter(({ relation }) => relation.origin !== 'platform');
       if (columns.length === 0) continue;
-      const names = columns.map(({ relation, name }) => (relation === policy.table ? name : `${nameOf(relation)}.${name}`));
+      const names = columns.map(({ relation, name }) =>
+        relation === policy.table ? name : `${nameOf(relation)}.${name}`,
+      );
       yield {
         subject: policy,
         message: `Policy "${policy.name}" on ${nameOf(policy.table)} reads JSON from ${listOf(names)} to decide on each row.`,

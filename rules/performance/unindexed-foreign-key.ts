@@ -50,7 +50,11 @@ function covers({ keys, where }: Index, columns: readonly Column[]): boolean {
   return (
     columns.every((column) => leading.some(({ expr }) => isColumn(expr, column))) &&
     conjunctsOf(where).every(
-      (part) => part.kind === 'test' && part.is === null && part.negated && columns.some((column) => isColumn(part.arg, column)),
+      (part) =>
+        part.kind === 'test' &&
+        part.is === null &&
+        part.negated &&
+        columns.some((column) => isColumn(part.arg, column)),
     )
   );
 }

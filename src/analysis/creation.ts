@@ -24,7 +24,8 @@ export function creationOf({ at, name, rlsAt, rls, policies, policyDroppedAt }: 
   const written = (isPlain ? words[isQualified ? place + 2 : place] : undefined) ?? name;
   return {
     namesSchema: !isPlain || isQualified,
-    enablesRls: rlsAt?.file === at.file ? rls : rlsAt !== undefined && (!isPlain || securedIn(at.file).rls.has(written)),
+    enablesRls:
+      rlsAt?.file === at.file ? rls : rlsAt !== undefined && (!isPlain || securedIn(at.file).rls.has(written)),
     addsPolicy:
       policies.some((policy) => policy.at?.file === at.file) ||
       (policyDroppedAt !== undefined && (!isPlain || securedIn(at.file).policies.has(written))),
@@ -42,7 +43,9 @@ function securedIn(file: SourceFile) {
   words.forEach((word, place) => {
     const next = words[place + 1];
     if (word === 'alter' && next === 'table')
-      altered = tableAt(place + 2 + words.slice(place + 2, place + 6).findIndex((each) => !['if', 'exists', 'only'].includes(each)));
+      altered = tableAt(
+        place + 2 + words.slice(place + 2, place + 6).findIndex((each) => !['if', 'exists', 'only'].includes(each)),
+      );
     else if (word === 'enable' && next === 'row') names.rls.add(altered);
     else if (word === 'create' && next === 'policy') names.policies.add(tableAt(place + 4));
   });

@@ -86,7 +86,8 @@ const graphs = new WeakMap<Model, ReadGraph>();
  */
 export function lookupBrokenBySubquery(policy: Policy, model: Model): Edge | undefined {
   const { table, command: own } = policy;
-  if ((own !== 'select' && own !== 'all') || clausesOf(policy).some(({ expr }) => readsOf(expr).hasSubquery)) return undefined;
+  if ((own !== 'select' && own !== 'all') || clausesOf(policy).some(({ expr }) => readsOf(expr).hasSubquery))
+    return undefined;
   const looksUp = table.policies.some((each) => clausesOf(each).some(({ expr }) => readsOf(expr).relations.length > 0));
   if (!looksUp) return undefined;
   const graph = graphs.get(model) ?? new ReadGraph(model.catalog, model.access);

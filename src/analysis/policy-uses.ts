@@ -48,9 +48,14 @@ export function clausesOf({ using, check }: Policy, command?: Command): Clause[]
 export function isForServer({ atoms }: Path, { roles }: Catalog): boolean {
   const isRole = (atom: Atom) =>
     termsOf(atom).some(
-      (term) => term.kind === 'database-role' || (term.kind === 'claim' && term.path.join() === 'role') || (term.kind === 'setting' && term.name === 'role'),
+      (term) =>
+        term.kind === 'database-role' ||
+        (term.kind === 'claim' && term.path.join() === 'role') ||
+        (term.kind === 'setting' && term.name === 'role'),
     );
-  return atoms.some((atom) => isPinned(atom) && isRole(atom) && textsOf(atom).some((name) => roles.get(name)?.bypassRls));
+  return atoms.some(
+    (atom) => isPinned(atom) && isRole(atom) && textsOf(atom).some((name) => roles.get(name)?.bypassRls),
+  );
 }
 
 /** Whether it is written to keep clients out, such as `using (false)`. */

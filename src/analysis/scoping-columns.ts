@@ -23,7 +23,8 @@ export function findUnindexedScopes(table: Table, clause: Clause): Scoping[] {
       column && of === row ? [{ column, other, condition: atom.expr }] : [],
     );
     const scopes = equalities.filter(
-      ({ column, other }) => isSelective(column) && inputsOf([other]).some((input) => input.kind !== 'column' || input.row !== row),
+      ({ column, other }) =>
+        isSelective(column) && inputsOf([other]).some((input) => input.kind !== 'column' || input.row !== row),
     );
     const isServed = (index: Index) => {
       const keyed = index.keys.map(({ expr }) =>

@@ -1,5 +1,5 @@
 // Who reaches the identity table's rows that have no owner, and the rows that hang from them.
-import { type Clause, type Column, type Command, type Policy, type Role, type Table } from '../catalog/model.js';
+import type { Clause, Column, Command, Policy, Role, Table } from '../catalog/model.js';
 import { PARTS } from './access.js';
 import { asksForPrivilege } from './gates.js';
 import type { Model } from './model.js';
@@ -7,7 +7,16 @@ import { namesGlobalRole } from './names.js';
 import { lacksToEvaluate } from './policy-needs.js';
 import { commandsOf } from './policy-uses.js';
 import { meaningOf } from './predicate/meaning.js';
-import { type Atom, columnsOf, inputsOf, isOpaque, isPinned, type RowVariable, termsOf, textsOf } from './predicate/model.js';
+import {
+  type Atom,
+  columnsOf,
+  inputsOf,
+  isOpaque,
+  isPinned,
+  type RowVariable,
+  termsOf,
+  textsOf,
+} from './predicate/model.js';
 import { linkedRows, type Path } from './predicate/paths.js';
 
 export interface SharedAccess {
@@ -20,8 +29,10 @@ export interface SharedAccess {
 
 type Verdict = 'no' | 'maybe' | 'yes';
 
-const best = (verdicts: readonly Verdict[]): Verdict => (verdicts.includes('yes') ? 'yes' : verdicts.includes('maybe') ? 'maybe' : 'no');
-const worst = (verdicts: readonly Verdict[]): Verdict => (verdicts.includes('no') ? 'no' : verdicts.includes('maybe') ? 'maybe' : 'yes');
+const best = (verdicts: readonly Verdict[]): Verdict =>
+  verdicts.includes('yes') ? 'yes' : verdicts.includes('maybe') ? 'maybe' : 'no';
+const worst = (verdicts: readonly Verdict[]): Verdict =>
+  verdicts.includes('no') ? 'no' : verdicts.includes('maybe') ? 'maybe' : 'yes';
 const usesSession = (atom: Atom) => inputsOf(termsOf(atom)).some(({ kind }) => kind !== 'column');
 
 export const isAnonymous = ({ name }: Role): boolean => name === 'anon';
@@ -49,7 +60,10 @@ export class SharedRows {
             const clause = applied.find((each) => each.policy === policy)?.clause;
             if (!clause || !this.isAboutSharedRows(clause) || !reaches(role, command)) return [];
             const narrowing = applied.filter((each) => !each.policy.permissive);
-            const verdict = worst([this.admits(clause, role, true), ...narrowing.map((each) => this.admits(each.clause, role, false))]);
+            const verdict = worst([
+              this.admits(clause, role, true),
+              ...narrowing.map((each) => this.admits(each.clause, role, false)),
+            ]);
             return verdict === 'no' ? [] : [{ role, command, clause, isCertain: verdict === 'yes' }];
           }),
         ),
@@ -79,7 +93,8 @@ export class SharedRows {
       if (columns.some(({ row: of, column }) => column === this.owner && own.has(of)))
         return atom.kind === 'is-null' || (atom.kind === 'not' && atom.arg.kind !== 'is-null') ? 'yes' : 'no';
       if (usesSession(atom)) return isOnRow ? 'no' : this.ofSession(atom, role);
-      const isForGlobalRole = !isOnRow && isPinned(atom) && [...textsOf(atom), ...columns.map(({ name }) => name)].some(namesGlobalRole);
+      const isForGlobalRole =
+        !isOnRow && isPinned(atom) && [...textsOf(atom), ...columns.map(({ name }) => name)].some(namesGlobalRole);
       return isForGlobalRole ? 'no' : atom.kind === 'unknown' ? 'maybe' : 'yes';
     };
     const ofRow = (each: RowVariable) => worst([own.has(each) ? 'yes' : 'maybe', this.isVisible(each, role, open)]);
@@ -87,7 +102,8 @@ export class SharedRows {
   }
 
   private ofSession(atom: Atom, role: Role): Verdict {
-    if (isAnonymous(role)) return atom.kind === 'is-null' || (isPinned(atom) && textsOf(atom).includes(role.name)) ? 'yes' : 'no';
+    if (isAnonymous(role))
+      return atom.kind === 'is-null' || (isPinned(atom) && textsOf(atom).includes(role.name)) ? 'yes' : 'no';
     if (columnsOf(atom).length > 0) return 'maybe';
     if (atom.kind === 'is-null' || asksForPrivilege(atom)) return 'no';
     return atom.kind === 'not' || textsOf(atom).includes(role.name) ? 'yes' : 'maybe';
@@ -101,7 +117,9 @@ export class SharedRows {
     const applied = access.clausesFor(relation, reader ?? role, 'select', 'using');
     if (relation !== this.owner.relation && !isAnonymous(role)) return applied.length > 0 ? 'maybe' : 'no';
     const verdicts = (permissive: boolean) =>
-      applied.filter(({ policy }) => policy.permissive === permissive).map(({ clause }) => this.admits(clause, role, false, [...open, relation]));
+      applied
+        .filter(({ policy }) => policy.permissive === permissive)
+        .map(({ clause }) => this.admits(clause, role, false, [...open, relation]));
     return worst([best(verdicts(true)), ...verdicts(false)]);
   }
 }

@@ -1,11 +1,27 @@
 // Whether policies hold a table's rows to the caller's tenants by a named column, directly or through parents.
-import { type Clause, type Command, type Policy, type Relation, type Role, type Table } from '../catalog/model.js';
+import {
+  type Clause,
+  type Command,
+  COMMANDS,
+  type Policy,
+  type Relation,
+  type Role,
+  type Table,
+} from '../catalog/model.js';
 import { PARTS } from './access.js';
 import { referencesOf } from './keys.js';
 import type { Model } from './model.js';
 import { commandsOf, isForServer } from './policy-uses.js';
 import { meaningOf } from './predicate/meaning.js';
-import { type Atom, type ColumnTerm, columnsOf, inputsOf, isOpaque, type RowVariable, termsOf } from './predicate/model.js';
+import {
+  type Atom,
+  type ColumnTerm,
+  columnsOf,
+  inputsOf,
+  isOpaque,
+  type RowVariable,
+  termsOf,
+} from './predicate/model.js';
 import { callerColumnsOf, equalitiesOf, type Path } from './predicate/paths.js';
 
 export interface Unscoped {
@@ -19,6 +35,13 @@ interface Asked {
   readonly isRead: boolean;
   /** The tables whose read policies are being followed. */
   readonly open: readonly Relation[];
+}
+
+/** Clients reach its rows only through its parent, under the parent's policies. */
+export function isHiddenPartition(table: Table, { access }: Model): boolean {
+  return (
+    table.isPartition && !access.apiRoles.some((role) => COMMANDS.some((command) => access.holds(role, command, table)))
+  );
 }
 
 export class Silo {
@@ -38,7 +61,8 @@ export class Silo {
     const routes = new Map<Table, Table[]>([[table, []]]);
     for (const [last, route] of routes) {
       if (last.columns.some((column) => column.name === this.tenantColumn || this.tenantKeys.has(column))) return route;
-      for (const { table: parent } of referencesOf(last)) if (!routes.has(parent)) routes.set(parent, [...route, parent]);
+      for (const { table: parent } of referencesOf(last))
+        if (!routes.has(parent)) routes.set(parent, [...route, parent]);
     }
     return undefined;
   }
@@ -56,7 +80,9 @@ export class Silo {
             const asked = { role, isRead: command === 'select', open: [table] };
             const own = applied.find((each) => each.policy === policy);
             const holding = applied.filter((each) => each === own || !each.policy.permissive);
-            return own && !holding.some(({ clause }) => this.isScoped(clause, asked)) ? [{ role, command, clause: own.clause }] : [];
+            return own && !holding.some(({ clause }) => this.isScoped(clause, asked))
+              ? [{ role, command, clause: own.clause }]
+              : [];
           }),
         ),
       );
@@ -80,11 +106,15 @@ export class Silo {
         return (
           termsOf(atom).some(isOpaque) ||
           inputsOf(termsOf(atom)).some(
-            (input) => input.kind !== 'column' || (input.row !== tenant.row && input.row !== own && this.isCallers(input.row, own, path, asked)),
+            (input) =>
+              input.kind !== 'column' ||
+              (input.row !== tenant.row && input.row !== own && this.isCallers(input.row, own, path, asked)),
           )
         );
       });
-    return path.atoms.some(isHeldBy) || [...family].some((row) => row !== own && this.isScopedByOwnPolicies(row, asked));
+    return (
+      path.atoms.some(isHeldBy) || [...family].some((row) => row !== own && this.isScopedByOwnPolicies(row, asked))
+    );
   }
 
   /** A looked-up row that is compared with the caller, is joined to one that is, or is filtered by policies of its own. */
@@ -92,7 +122,12 @@ export class Silo {
     const rows = new Set([start]);
     for (const row of rows) {
       const atoms = path.atoms.filter((atom) => columnsOf(atom).some((column) => column.row === row));
-      if (atoms.some((atom) => termsOf(atom).some(isOpaque) || inputsOf(termsOf(atom)).some(({ kind }) => kind !== 'column'))) return true;
+      if (
+        atoms.some(
+          (atom) => termsOf(atom).some(isOpaque) || inputsOf(termsOf(atom)).some(({ kind }) => kind !== 'column'),
+        )
+      )
+        return true;
       for (const column of atoms.flatMap(columnsOf)) if (column.row !== own) rows.add(column.row);
     }
     const { relation, reader = role } = start;

@@ -19,9 +19,21 @@ const listed = (path: readonly string[], names: readonly string[] = []): Mention
 const single = (path: readonly string[], name: string | undefined): Mention['names'] =>
   name === undefined ? [] : [[name, path]];
 
-const schemas = (names: Mention['names']): Mention => ({ kind: 'schema', names, known: (catalog) => [...catalog.schemas.keys()] });
-const tables = (names: Mention['names']): Mention => ({ kind: 'table', names, known: (catalog) => catalog.relations().flatMap(spellingsOf) });
-const functions = (names: Mention['names']): Mention => ({ kind: 'function', names, known: (catalog) => catalog.routines().flatMap(spellingsOf) });
+const schemas = (names: Mention['names']): Mention => ({
+  kind: 'schema',
+  names,
+  known: (catalog) => [...catalog.schemas.keys()],
+});
+const tables = (names: Mention['names']): Mention => ({
+  kind: 'table',
+  names,
+  known: (catalog) => catalog.relations().flatMap(spellingsOf),
+});
+const functions = (names: Mention['names']): Mention => ({
+  kind: 'function',
+  names,
+  known: (catalog) => catalog.routines().flatMap(spellingsOf),
+});
 
 /** Reports the config's names that no database has. A mistyped schema or role would hide findings, so it stops the run. */
 export function unknownNames(databases: readonly Database[], { config, spanOf }: LoadedConfig): Diagnostic[] {
@@ -30,7 +42,10 @@ export function unknownNames(databases: readonly Database[], { config, spanOf }:
     const stated = names.map(([name]) => name);
     return names.flatMap(([name, path]): Diagnostic[] => {
       if (known.has(name)) return [];
-      const suggestion = didYouMean(name, [...known].filter((each) => !stated.includes(each)));
+      const suggestion = didYouMean(
+        name,
+        [...known].filter((each) => !stated.includes(each)),
+      );
       const message = `The config names ${kind} "${name}", which the database does not have.${suggestion}`;
       if ((kind === 'schema' || kind === 'role') && (suggestion || !stated.some((each) => known.has(each))))
         throw new InputError(message);
@@ -43,7 +58,12 @@ function mentionsIn({ exposedSchemas, apiRoles, tenancy }: Config): Mention[] {
   return [
     schemas(listed(['exposedSchemas'], exposedSchemas)),
     { kind: 'role', names: listed(['apiRoles'], apiRoles), known: (catalog) => [...catalog.roles.keys()] },
-    tables(listed(['tenancy', 'memberships'], tenancy?.memberships?.map(({ table }) => table))),
+    tables(
+      listed(
+        ['tenancy', 'memberships'],
+        tenancy?.memberships?.map(({ table }) => table),
+      ),
+    ),
     tables(listed(['tenancy', 'globalRoleTables'], tenancy?.globalRoleTables)),
   ];
 }

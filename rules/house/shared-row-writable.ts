@@ -1,7 +1,7 @@
 import { ownerColumnOf } from '../../src/analysis/house-names.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { ownPolicies } from '../../src/analysis/policy-uses.js';
-import { isAnonymous, SharedRows } from '../../src/analysis/shared-rows.js';
+import { rightsOf } from '../../src/analysis/rights.js';
+import { SharedRows } from '../../src/analysis/shared-rows.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';
 import { spanOf } from '../../src/catalog/walk.js';
@@ -23,36 +23,37 @@ export const sharedRowWritable: Rule = {
     const owner = ownerColumnOf(model);
     if (!owner) return;
     const shared = new SharedRows(model, owner);
-    for (const policy of ownPolicies(model).filter(({ permissive }) => permissive)) {
-      const all = shared.accessThrough(policy);
-      const certain = all.filter(({ isCertain }) => isCertain);
-      const found = certain.length > 0 ? certain : all;
-      const [first] = found;
+    const rights = rightsOf(model);
+    for (const policy of rights.guardedTables.flatMap(({ policies }) => policies)) {
+      const all = shared.waysThrough(policy);
+      const ungated = all.filter(({ gates }) => gates.length === 0);
+      const ways = ungated.length > 0 ? ungated : all;
+      const [first] = ways;
       if (!first) continue;
       const { table } = policy;
-      const commands = found.filter(({ role }) => role === first.role).map(({ command }) => command);
+      const { role } = first.caller;
+      const commands = ways.filter(({ caller }) => caller === first.caller).map(({ command }) => command);
+      const identity = `shared rows of ${nameOf(owner.relation)}`;
       const rows =
-        table === owner.relation
-          ? `the shared rows of ${nameOf(table)}`
-          : `the rows of ${nameOf(table)} that hang from shared rows of ${nameOf(owner.relation)}`;
-      const who = first.isCertain
-        ? whoActsAs(first.role)
-        : `A caller in the role ${first.role.name} who meets its other conditions`;
+        table === owner.relation ? `the ${identity}` : `the rows of ${nameOf(table)} that refer to ${identity}`;
+      const who =
+        ungated.length > 0 ? whoActsAs(role) : `A caller in the role ${role.name} who meets its other conditions`;
+      const obstacle = rights.obstacleTo(first);
       const isReadOnly = all.every(({ command }) => command === 'select');
-      const others = model.access.apiRoles.filter(
-        (role) => !isAnonymous(role) && role !== PUBLIC && model.access.appliesTo(policy, role),
+      const signedIn = rights.callers.filter(
+        (caller) => caller.isSignedIn && caller.role !== PUBLIC && model.access.appliesTo(policy, caller.role),
       );
       yield {
         subject: policy,
-        severity: first.isCertain ? 'error' : 'warning',
-        message: `Policy "${policy.name}" admits a null ${owner.name}. ${who} can ${verbsOf(commands)} ${rows}.`,
+        severity: ungated.length > 0 && !obstacle ? 'error' : 'warning',
+        message: `Policy "${policy.name}" admits a null ${owner.name}. ${who} can ${verbsOf(commands)} ${rows}.${obstacle ? ` ${obstacle}` : ''}`,
         at: spanOf(first.clause.expr),
         help: isReadOnly
           ? 'Limit the policy to those who are signed in.'
           : `Admit a null ${owner.name} only in a FOR SELECT policy for those who are signed in. For writes, require one of the caller's tenants.`,
         sql:
-          isReadOnly && policy.command === 'select' && others.length > 0
-            ? `alter policy ${quoteName(policy.name)} on ${fullName(table)} to ${others.map(({ name }) => quoteName(name)).join(', ')};`
+          isReadOnly && signedIn.length > 0
+            ? `alter policy ${quoteName(policy.name)} on ${fullName(table)} to ${signedIn.map((caller) => quoteName(caller.role.name)).join(', ')};`
             : undefined,
         doubts: [...doubtsAbout(table, 'definition', 'rls', 'policies', 'grants'), ...policy.doubts],
       };

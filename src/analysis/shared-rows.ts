@@ -1,125 +1,77 @@
 // Who reaches the identity table's rows that have no owner, and the rows that hang from them.
-import type { Clause, Column, Command, Policy, Role, Table } from '../catalog/model.js';
-import { PARTS } from './access.js';
-import { asksForPrivilege } from './gates.js';
+import type { Column, Policy } from '../catalog/model.js';
+import { type Caller, sessionInputsOf } from './callers.js';
+import { holdsFor } from './filters.js';
 import type { Model } from './model.js';
 import { namesGlobalRole } from './names.js';
 import { lacksToEvaluate } from './policy-needs.js';
-import { commandsOf } from './policy-uses.js';
 import { meaningOf } from './predicate/meaning.js';
-import {
-  type Atom,
-  columnsOf,
-  inputsOf,
-  isOpaque,
-  isPinned,
-  type RowVariable,
-  termsOf,
-  textsOf,
-} from './predicate/model.js';
-import { linkedRows, type Path } from './predicate/paths.js';
-
-export interface SharedAccess {
-  readonly role: Role;
-  readonly command: Command;
-  readonly clause: Clause;
-  /** There is no further condition that the caller might fail. */
-  readonly isCertain: boolean;
-}
-
-type Verdict = 'no' | 'maybe' | 'yes';
-
-const best = (verdicts: readonly Verdict[]): Verdict =>
-  verdicts.includes('yes') ? 'yes' : verdicts.includes('maybe') ? 'maybe' : 'no';
-const worst = (verdicts: readonly Verdict[]): Verdict =>
-  verdicts.includes('no') ? 'no' : verdicts.includes('maybe') ? 'maybe' : 'yes';
-const usesSession = (atom: Atom) => inputsOf(termsOf(atom)).some(({ kind }) => kind !== 'column');
-
-export const isAnonymous = ({ name }: Role): boolean => name === 'anon';
+import { type Atom, columnsOf, type RowVariable, textsOf } from './predicate/model.js';
+import { linkedRows } from './predicate/paths.js';
+import { type Rights, rightsOf, type Way } from './rights.js';
+import { isLookup, type Lookup } from './ways.js';
 
 export class SharedRows {
+  private readonly rights: Rights;
+
   constructor(
     private readonly model: Model,
     private readonly owner: Column,
-  ) {}
+  ) {
+    this.rights = rightsOf(model);
+  }
 
-  /** The writes by any API role, and the reads by anon, that a permissive policy allows on shared rows. */
-  accessThrough(policy: Policy): SharedAccess[] {
-    const { access } = this.model;
+  /** The ways through a policy by which anyone writes shared rows, or reads them with no session. */
+  waysThrough(policy: Policy): Way[] {
     const { table } = policy;
-    const reaches = (role: Role, command: Command) =>
-      (command !== 'select' || isAnonymous(role)) &&
-      access.commandsReaching(role, table).includes(command) &&
-      lacksToEvaluate(policy, { role, command }, this.model).length === 0;
-    return access.apiRoles
-      .filter((role) => access.isFiltered(role, table))
-      .flatMap((role) =>
-        commandsOf(policy).flatMap((command) =>
-          PARTS[command].flatMap((part) => {
-            const applied = access.clausesFor(table, role, command, part);
-            const clause = applied.find((each) => each.policy === policy)?.clause;
-            if (!clause || !this.isAboutSharedRows(clause) || !reaches(role, command)) return [];
-            const narrowing = applied.filter((each) => !each.policy.permissive);
-            const verdict = worst([
-              this.admits(clause, role, true),
-              ...narrowing.map((each) => this.admits(each.clause, role, false)),
-            ]);
-            return verdict === 'no' ? [] : [{ role, command, clause, isCertain: verdict === 'yes' }];
-          }),
-        ),
+    const ways = this.rights.waysThrough(policy);
+    // An update's check decides whether a private row can be made a shared one.
+    const checks = [...new Set(ways.flatMap(({ command, caller }) => (command === 'update' ? [caller] : [])))]
+      .flatMap((caller) => this.rights.waysOf(table, caller, 'update', 'check'))
+      .filter((way) => way.policy === policy);
+    return [...ways, ...checks].filter((way) => {
+      const { caller, command, path, clause } = way;
+      return (
+        (command !== 'select' || !caller.isSignedIn) &&
+        [...linkedRows(meaningOf(clause).row, path)].some((row) => this.isIdentity(row)) &&
+        this.admitsShared(way) &&
+        way.gates.every((gate) => isLookup(gate) && !asksForGlobalRole(gate)) &&
+        lacksToEvaluate(policy, { role: caller.role, command }, this.model).length === 0
       );
+    });
   }
 
-  private isAboutSharedRows(clause: Clause): boolean {
-    const { paths, row } = meaningOf(clause);
-    return [row, ...paths.flatMap(({ rows }) => rows)].some(({ relation }) => relation === this.owner.relation);
-  }
-
-  /** `throughIdentity`: only the ways that rest on a row of the identity table count. */
-  private admits(clause: Clause, role: Role, throughIdentity: boolean, open: readonly Table[] = []): Verdict {
-    const { paths, row } = meaningOf(clause);
-    const counted = paths.filter(
-      (path) => !throughIdentity || [...linkedRows(row, path)].some(({ relation }) => relation === this.owner.relation),
+  private admitsShared({ ties, filters, isUnknown, caller, policy }: Way): boolean {
+    const isNested = policy.table !== this.owner.relation;
+    const parents = ties.flatMap((tie) =>
+      isNested && tie.kind === 'parent' && this.findsShared(tie.lookup, caller) ? [tie.lookup] : [],
     );
-    return best(counted.map((path) => this.passes(path, row, role, open)));
+    const atoms = [...filters, ...parents].flatMap((part) => (isLookup(part) ? part.atoms : [part]));
+    return !isUnknown && parents.length === ties.length && atoms.every((atom) => this.allowsNoOwner(atom));
   }
 
-  private passes(path: Path, row: RowVariable, role: Role, open: readonly Table[]): Verdict {
-    const own = linkedRows(row, path);
-    const ofAtom = (atom: Atom): Verdict => {
-      const columns = columnsOf(atom);
-      const isOnRow = columns.some((column) => own.has(column.row));
-      if (termsOf(atom).some(isOpaque)) return 'no';
-      if (columns.some(({ row: of, column }) => column === this.owner && own.has(of)))
-        return atom.kind === 'is-null' || (atom.kind === 'not' && atom.arg.kind !== 'is-null') ? 'yes' : 'no';
-      if (usesSession(atom)) return isOnRow ? 'no' : this.ofSession(atom, role);
-      const isForGlobalRole =
-        !isOnRow && isPinned(atom) && [...textsOf(atom), ...columns.map(({ name }) => name)].some(namesGlobalRole);
-      return isForGlobalRole ? 'no' : atom.kind === 'unknown' ? 'maybe' : 'yes';
-    };
-    const ofRow = (each: RowVariable) => worst([own.has(each) ? 'yes' : 'maybe', this.isVisible(each, role, open)]);
-    return worst([...path.atoms.map(ofAtom), ...path.rows.map(ofRow)]);
+  /** A lookup in the identity table sees what that table's own policies show the caller. */
+  private findsShared({ rows }: Lookup, caller: Caller): boolean {
+    const { relation } = this.owner;
+    return (
+      relation.kind === 'table' &&
+      rows.every((row) => this.isIdentity(row)) &&
+      this.rights.waysOf(relation, caller, 'select').some((way) => way.gates.length === 0 && this.admitsShared(way))
+    );
   }
 
-  private ofSession(atom: Atom, role: Role): Verdict {
-    if (isAnonymous(role))
-      return atom.kind === 'is-null' || (isPinned(atom) && textsOf(atom).includes(role.name)) ? 'yes' : 'no';
-    if (columnsOf(atom).length > 0) return 'maybe';
-    if (atom.kind === 'is-null' || asksForPrivilege(atom)) return 'no';
-    return atom.kind === 'not' || textsOf(atom).includes(role.name) ? 'yes' : 'maybe';
+  private allowsNoOwner(atom: Atom): boolean {
+    if (!columnsOf(atom).some(({ column }) => column === this.owner)) return true;
+    return holdsFor(atom, null) ?? atom.kind === 'not';
   }
 
-  /** A lookup sees only what the policies of its table let through. */
-  private isVisible({ relation, reader }: RowVariable, role: Role, open: readonly Table[]): Verdict {
-    const { access } = this.model;
-    if (relation.kind !== 'table' || !access.isFiltered(reader ?? role, relation)) return 'yes';
-    if (open.includes(relation)) return 'no';
-    const applied = access.clausesFor(relation, reader ?? role, 'select', 'using');
-    if (relation !== this.owner.relation && !isAnonymous(role)) return applied.length > 0 ? 'maybe' : 'no';
-    const verdicts = (permissive: boolean) =>
-      applied
-        .filter(({ policy }) => policy.permissive === permissive)
-        .map(({ clause }) => this.admits(clause, role, false, [...open, relation]));
-    return worst([best(verdicts(true)), ...verdicts(false)]);
+  private isIdentity({ relation }: RowVariable): boolean {
+    return relation === this.owner.relation;
   }
+}
+
+function asksForGlobalRole({ rows, atoms }: Lookup): boolean {
+  const asked = atoms.filter((atom) => sessionInputsOf(atom).length === 0);
+  const names = [...rows.map(({ relation }) => relation), ...asked.flatMap(columnsOf)].map(({ name }) => name);
+  return [...names, ...asked.flatMap(textsOf)].some(namesGlobalRole);
 }

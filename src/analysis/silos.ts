@@ -95,26 +95,23 @@ export class Silo {
 
   private scopes(path: Path, own: RowVariable, asked: Asked): boolean {
     const family = familyOf(own, path);
-    const isTenant = ({ row, name, column }: ColumnTerm) =>
-      family.has(row) && (name === this.tenantColumn || (column !== undefined && this.tenantKeys.has(column)));
-    const isHeldBy = (atom: Atom) =>
-      columnsOf(atom).some((tenant) => {
-        if (!isTenant(tenant)) return family.has(tenant.row) && termsOf(atom).some(isOpaque);
+    const isTenant = ({ name, column }: ColumnTerm) =>
+      name === this.tenantColumn || (column !== undefined && this.tenantKeys.has(column));
+    const holds = (atom: Atom) => {
+      const [columns, terms] = [columnsOf(atom).filter(({ row }) => family.has(row)), termsOf(atom)];
+      if (terms.some(isOpaque)) return columns.length > 0;
+      return columns.filter(isTenant).some((tenant) => {
         // A row of no tenant is shared, to read.
         if (atom.kind === 'is-null') return asked.isRead;
         if (atom.kind === 'not' || (atom.kind === 'compare' && atom.operator === '<>')) return false;
-        return (
-          termsOf(atom).some(isOpaque) ||
-          inputsOf(termsOf(atom)).some(
-            (input) =>
-              input.kind !== 'column' ||
-              (input.row !== tenant.row && input.row !== own && this.isCallers(input.row, own, path, asked)),
-          )
+        return inputsOf(terms).some(
+          (input) =>
+            input.kind !== 'column' ||
+            (input.row !== tenant.row && input.row !== own && this.isCallers(input.row, own, path, asked)),
         );
       });
-    return (
-      path.atoms.some(isHeldBy) || [...family].some((row) => row !== own && this.isScopedByOwnPolicies(row, asked))
-    );
+    };
+    return path.atoms.some(holds) || [...family].some((row) => row !== own && this.isScopedByOwnPolicies(row, asked));
   }
 
   /** A looked-up row that is compared with the caller, is joined to one that is, or is filtered by policies of its own. */

@@ -69,8 +69,11 @@ test("a policy's helper is moved, not revoked", async () => {
   expect(help).toMatch(/^Policies call it[^\n]*$/);
 });
 
-test('a live catalog has no REVOKE to report', async () => {
-  const sql = `${TABLE} revoke all on t from anon; grant select on t to public;`;
-  const { findings } = await onPostgres(sql, (client) => audit(client, migration(sql)));
-  expect(findings.map(({ rule }) => rule)).toEqual(['rls-disabled']);
+test('a live catalog shows a REVOKE only with its migrations', () => {
+  const sql = `${TABLE} revoke all on t from anon; grant select on t to public; ${FUNCTION} revoke all on function f from anon`;
+  return onPostgres(sql, async (client) => {
+    const namesIn = ({ findings }) => findings.filter(({ rule }) => rule === RULE).map(({ subject }) => subject.name);
+    expect(namesIn(await audit(client))).toEqual([]);
+    expect(namesIn(await audit(client, migration(sql)))).toEqual(['f']);
+  });
 });

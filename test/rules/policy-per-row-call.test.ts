@@ -45,9 +45,9 @@ test.each([
   'is_user(auth.uid()) and id <> 3',
   'id = any (my_ids())',
   `user_id <> auth.uid() and kind in ('a', 'b c')`,
-  `user_id = auth.uid() and "Title" in ('It''s', 'Y')`,
+  `user_id = auth.uid() and "Title" in ('It''s', 'X', 'y')`,
   'user_id = auth.uid() and id / 2.0 > 1',
-  'user_id <> auth.uid() and id = 9007199254740993',
+  'user_id = auth.uid() or id = 9007199254740993',
   'case when id > 0 then user_id = auth.uid() end',
 ])('%s calls for each row, and its fix gives the same rows with one call', async (condition) => {
   const sql = history(condition);

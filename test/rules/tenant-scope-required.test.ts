@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { levelsOf, lintSql } from '../support/lint.js';
+import { tenantScopeRequired } from '../../rules/house/tenant-scope-required.js';
+import { levelsOf } from '../support/lint.js';
 import { onPostgres, runAs } from '../support/postgres.js';
 
 const RULE = 'tenant-scope-required';
@@ -53,7 +54,7 @@ test.each([
   const rows = await onPostgres(sql, (client) =>
     runAs(client, 'authenticated', `select id from ops.${table}`, { sub: ME, team: 1 }),
   );
-  const rules = Object.fromEntries((await lintSql(sql)).findings.map(({ rule }) => [rule, 'off']));
+  const rules = Object.fromEntries(tenantScopeRequired.yieldsTo.map((id) => [id, 'off']));
   expect(await levelsOf(RULE, sql, { ...CONFIG, rules })).toEqual(
     rows.some(({ id }) => id === 2) ? [`warning ${table}`] : [],
   );

@@ -1,7 +1,8 @@
 import type { Access } from '../../src/analysis/access.js';
-import type { Drift, ExtraGrant } from '../../src/analysis/drift.js';
+import type { ExtraGrant, ObjectDrift } from '../../src/analysis/drift.js';
+import type { ServerDrift } from '../../src/analysis/server-drift.js';
 import type { Policy } from '../../src/catalog/model.js';
-import { fullName, quoteName } from '../../src/catalog/quote.js';
+import { fullName, quoteName, quoteText } from '../../src/catalog/quote.js';
 import { signatureOf } from '../../src/catalog/signature.js';
 import { headOf } from '../../src/source/source-file.js';
 import { openAccessTo } from '../access/open-access.js';
@@ -25,16 +26,49 @@ export const schemaDrift: Rule = {
 
   check: ({ drift, access }) =>
     drift.map((each): Problem => ({
-      subject: each.live ?? each.written,
       severity: 'warning',
-      at: headOf(each.written?.at),
       key: each.kind,
       details: { change: each.kind },
-      ...describe(each, access),
+      ...('made' in each
+        ? { at: headOf(each.made.at), statement: each.made.at, help: UNDO, ...describeOnServer(each, access) }
+        : { subject: each.live ?? each.written, at: headOf(each.written?.at), ...describe(each, access) }),
     })),
 };
 
-function describe(drift: Drift, access: Access): Pick<Problem, 'message' | 'help'> & Partial<Problem> {
+function describeOnServer(
+  drift: ServerDrift,
+  access: Access,
+): Pick<Problem, 'subject' | 'message' | 'sql' | 'severity'> {
+  switch (drift.kind) {
+    case 'role-bypasses-rls': {
+      const { name, superuser } = drift.role;
+      return {
+        subject: { kind: 'project', schema: '', name },
+        severity: access.apiRoles.includes(drift.role) ? 'error' : 'warning',
+        message: `In the database, the role ${name} bypasses row-level security on every table. In the migrations it does not.`,
+        sql: `alter role ${quoteName(name)} ${superuser ? 'nosuperuser ' : ''}nobypassrls;`,
+      };
+    }
+    case 'extra-usage': {
+      const { name } = drift.schema;
+      return {
+        subject: { kind: 'project', schema: '', name },
+        message: `The database grants usage on the schema ${name} to ${roleNames(drift.grantees)}, which the migrations do not.`,
+        sql: `revoke usage on schema ${quoteName(name)} from ${drift.grantees.map((role) => quoteName(role.name)).join(', ')};`,
+      };
+    }
+    case 'bucket-public': {
+      const { id } = drift.made;
+      return {
+        subject: { kind: 'project', schema: 'storage', name: id },
+        message: `The migrations keep the bucket "${id}" private, but in the database it is public: anyone with a file's URL can read it.`,
+        sql: `update storage.buckets set public = false where id = ${quoteText(id)};`,
+      };
+    }
+  }
+}
+
+function describe(drift: ObjectDrift, access: Access): Pick<Problem, 'message' | 'help'> & Partial<Problem> {
   switch (drift.kind) {
     case 'rls-off': {
       const open = openAccessTo(drift.live, access);
@@ -53,6 +87,12 @@ function describe(drift: Drift, access: Access): Pick<Problem, 'message' | 'help
         message: `The migrations force row-level security on the owner of ${nameOf(drift.live)}, but the database does not.`,
         help: UNDO,
         sql: `alter table ${fullName(drift.live)} force row level security;`,
+      };
+    case 'client-owns':
+      return {
+        message: `In the database, ${nameOf(drift.live)} is owned by ${drift.live.owner.name}, which clients act as. An owner has every privilege, and is bound by policies only where they are forced.`,
+        help: `${UNDO.slice(0, -1)}, then grant it again what the migrations do:`,
+        sql: `alter table ${fullName(drift.live)} owner to ${quoteName(drift.written.owner.name)};`,
       };
     case 'invoker-off':
       return {

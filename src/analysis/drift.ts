@@ -14,9 +14,13 @@ import type { Access } from './access.js';
 import { bodyOf } from './bodies.js';
 import { counterpartOf } from './counterparts.js';
 import { haveSameMeaning } from './same-meaning.js';
+import { findServerDrift, type ServerDrift } from './server-drift.js';
 
-export type Drift =
+export type Drift = ObjectDrift | ServerDrift;
+
+export type ObjectDrift =
   | { readonly kind: 'rls-off' | 'force-off'; readonly live: Table; readonly written: Table }
+  | { readonly kind: 'client-owns'; readonly live: Table; readonly written: Table }
   | { readonly kind: 'invoker-off'; readonly live: View; readonly written: View }
   | { readonly kind: 'extra-policy'; readonly live: Policy; readonly written?: undefined }
   | { readonly kind: 'missing-policy'; readonly live?: undefined; readonly written: Policy }
@@ -55,7 +59,7 @@ const differing = (parts: Record<string, boolean>) => Object.keys(parts).filter(
 
 export function findDrift(database: Catalog, files: Catalog, access: Access): Drift[] {
   const objects = [...database.tables(), ...database.views(), ...database.routines()];
-  return objects.flatMap((live): Drift[] => {
+  const inObjects = objects.flatMap((live): Drift[] => {
     const written = counterpartOf<Granted>(live, files);
     const policies =
       live.kind === 'table' && (written ?? live.origin !== 'project')
@@ -69,10 +73,19 @@ export function findDrift(database: Catalog, files: Catalog, access: Access): Dr
     const grants = isSure(written, 'grants') ? extraGrants(live, written, files, access) : [];
     return [
       ...definitionDrift(live, written),
+      ...ownerDrift(live, written, files, access),
       ...policies,
       ...(grants.length > 0 ? [{ kind: 'extra-grant', live, written, grants } as const] : []),
     ];
   });
+  return [...inObjects, ...findServerDrift(database, files, access)];
+}
+
+/** Elsewhere than on Supabase, files seldom say which role applies them, so any owner may be theirs. */
+function ownerDrift(live: Granted, written: Granted, files: Catalog, access: Access): Drift[] {
+  if (live.kind !== 'table' || written.kind !== 'table' || files.platform !== 'supabase') return [];
+  const isNew = live.owner.name !== written.owner.name && isSure(written, 'grants');
+  return isNew && access.apiRoles.includes(live.owner) ? [{ kind: 'client-owns', live, written }] : [];
 }
 
 function isReachable(object: Granted, access: Access): boolean {
@@ -125,7 +138,9 @@ function policyDrift(table: Table, written: Table | undefined, files: Catalog): 
       ? [{ kind: 'changed-policy', live, written: twin, parts }]
       : [];
   });
-  const missing = (written?.policies ?? []).filter(
+  // Of the tables of extensions, only queues have their policies read.
+  const isRead = written?.origin !== 'extension' || table.schema.name === 'pgmq';
+  const missing = (isRead ? (written?.policies ?? []) : []).filter(
     (policy) => isSure(policy, 'definition') && !table.policies.some(({ name }) => name === policy.name),
   );
   return [...present, ...missing.map((policy): Drift => ({ kind: 'missing-policy', written: policy }))];

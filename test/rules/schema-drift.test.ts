@@ -24,6 +24,7 @@ test.each([
   ['alter table docs disable row level security', 'error rls-off', 6],
   ['alter table docs no force row level security', 'warning force-off', 4],
   ['alter view titles reset (security_invoker)', 'warning invoker-off', 10],
+  ['alter table docs owner to authenticated', 'warning client-owns', 4],
   ['create policy debug on docs using (true)', 'warning extra-policy', 4],
   ['create policy debug on storage.objects using (true)', 'warning extra-policy', undefined],
   ['grant select on docs to anon', 'warning extra-grant', 4],
@@ -59,6 +60,25 @@ test.each([
       message,
     ]),
   ).toEqual([[expected, expect.stringContaining(words)]]);
+});
+
+test.each([
+  [
+    `insert into storage.buckets (id, name) values ('it''s', 'a')`,
+    'update storage.buckets set public = true',
+    'warning bucket-public',
+  ],
+  ['create schema api; create table api.t ()', 'grant usage on schema api to public', 'warning extra-usage'],
+  ['create role drifter', 'alter role drifter bypassrls', 'warning role-bypasses-rls'],
+])('after %s, %s is reported, and the help undoes it', (made, change, expected) => {
+  const sql = `create table t ();\n${made};`;
+  const files = { ...migration(sql), 'supabase/config.toml': '[api]\nschemas = ["public", "api"]' };
+  return onPostgres([sql, change], async (client) => {
+    const [finding, ...others] = driftIn(await audit(client, files));
+    expect([`${finding.severity} ${finding.details.change}`, finding.location.line, others]).toEqual([expected, 2, []]);
+    await client.query(fixOf(finding));
+    expect(driftIn(await audit(client, files))).toEqual([]);
+  });
 });
 
 test('changes that open nothing are no drift', async () => {

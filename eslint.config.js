@@ -27,7 +27,7 @@ const MAY_IMPORT = {
   replay: { layers: [...FOUNDATION, 'binder'] },
   postgres: { layers: [...FOUNDATION, 'supabase'] },
   supabase: { layers: FOUNDATION },
-  project: { layers: [...FOUNDATION, 'supabase'] },
+  project: { layers: [...FOUNDATION, 'supabase'], modules: ['safegres/signs'] },
   config: { layers: FOUNDATION },
   app: { layers: ['source'] },
   safegres: { layers: [...FOUNDATION, 'app', 'analysis'], modules: ['config/suggest'], types: ['config/config'] },

@@ -7,14 +7,14 @@ import { ISOLATION_RULES } from './isolation/index.js';
 import { LIVE_RULES } from './live/index.js';
 import { PERFORMANCE_RULES } from './performance/index.js';
 import { ROUTINES_RULES } from './routines/index.js';
-import { SAFEGRES_RULES } from './safegres/index.js';
+import { alsoForDocuments, SAFEGRES_RULES } from './safegres/index.js';
 import type { Rule } from './rule.js';
 
 /** Within one level, findings are reported in this order. */
 export const RULES: readonly Rule[] = [
   ...CORRECTNESS_RULES,
   ...ACCESS_RULES,
-  ...ISOLATION_RULES,
+  ...ISOLATION_RULES.map(alsoForDocuments),
   ...SAFEGRES_RULES,
   ...BYPASS_RULES,
   ...ROUTINES_RULES,

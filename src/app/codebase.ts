@@ -76,7 +76,7 @@ export class Codebase {
     const script = parseScript(file);
     if ('message' in script) {
       const message = `${file.path} does not parse, so it was not checked: ${script.message}.`;
-      this.diagnostics.push({ code: 'unparsed-source', message, at: script.at });
+      this.diagnostics.push({ code: 'ignored-input', message, at: script.at });
       return undefined;
     }
     file.comments = commentsWith(DIRECTIVE_PREFIX, script);

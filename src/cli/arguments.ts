@@ -4,7 +4,7 @@ import type { Config, Level } from '../config/config.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
 
-export const COMMANDS = ['snapshot', 'explain'] as const;
+export const COMMANDS = ['snapshot', 'explain', 'compile'] as const;
 
 const OPTIONS = {
   format: { type: 'string', multiple: true },
@@ -70,6 +70,7 @@ export function parseArguments(args: readonly string[]): Arguments {
   const named = COMMANDS.find((command) => command === positionals[0]);
   if (named === 'snapshot' && given.some(({ name, value }) => name === 'format' && value !== 'json'))
     throw new InputError('snapshot prints JSON only.');
+  if (named === 'compile' && last('format')) throw new InputError('compile prints SQL only.');
   return {
     command: last('help') ? 'help' : last('version') ? 'version' : (named ?? 'lint'),
     operands: positionals.slice(named ? 1 : 0),

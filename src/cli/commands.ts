@@ -17,7 +17,7 @@ export async function runCli(args: readonly string[]): Promise<number> {
   try {
     const parsed = parseArguments(args);
     if (parsed.command === 'lint') return await lint(parsed);
-    write(await textOf(parsed), parsed.outputs[0]?.file);
+    write(await textOf(parsed), parsed.outputs[0]?.file, parsed.command === 'compile');
     return 0;
   } catch (error) {
     const message =
@@ -33,6 +33,7 @@ export async function runCli(args: readonly string[]): Promise<number> {
 async function textOf(args: Arguments): Promise<string> {
   const [rule, ...others] = args.operands;
   if (args.command === 'snapshot') return printableJson(await takeSnapshot(await inputOf(args)));
+  if (args.command === 'compile') return (await import('../engine/compile.js')).compile(await inputOf(args));
   if (args.command !== 'explain') return args.command === 'help' ? USAGE : `${VERSION}\n`;
   if (others.length > 0) throw new InputError('explain takes one rule.');
   return explainRules(describeRules(rule), rule !== undefined);

@@ -3,13 +3,14 @@ import { dirname, join, relative, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { causeOf, InputError } from '../source/input-error.js';
 
-export function write(text: string, file: string | undefined): void {
+/** SQL may go to a new .sql file. Nothing is written over one. */
+export function write(text: string, file: string | undefined, isSql = false): void {
   if (file === undefined) {
     process.stdout.write(text);
     return;
   }
-  if (file.toLowerCase().endsWith('.sql'))
-    throw new InputError(`${file} looks like a migration, so the report was not written over it.`);
+  if (file.toLowerCase().endsWith('.sql') && (!isSql || existsSync(file)))
+    throw new InputError(`${file} looks like a migration, so the ${isSql ? 'SQL' : 'report'} was not written over it.`);
   try {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, text);

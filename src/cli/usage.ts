@@ -1,9 +1,10 @@
 export const USAGE = `Checks the row-level security that your Postgres migrations leave, with no database.
 
 Usage
-  safegres-lint [path...]           Lint a project root, a migrations folder, SQL files, or - for stdin (default: .)
+  safegres-lint [path...]           Lint a project root, a folder, SQL files, Safegres documents, or - for stdin (default: .)
   safegres-lint snapshot [path...]  Print the tables, views, policies and functions as JSON
   safegres-lint explain [rule]      List the rules, or explain one
+  safegres-lint compile [path...]   Print Safegres documents as CREATE POLICY statements
 
 Options
   --format FORMAT    text (default), json, sarif or github; repeat it for several outputs

@@ -32,6 +32,31 @@ export interface HouseConfig {
   readonly completeMigrations?: boolean;
 }
 
+/** A project's own table for one of Safegres's membership types. */
+export interface MemberTable {
+  /** As a policy's `membership_type`. */
+  readonly type: number | string;
+  /** `schema.table`; a bare name is in `public`. */
+  readonly table: string;
+  readonly userColumn: string;
+  readonly tenantColumn?: string;
+  readonly adminColumn?: string;
+  readonly ownerColumn?: string;
+  readonly roleColumn?: string;
+  readonly adminRoles?: readonly string[];
+  readonly ownerRoles?: readonly string[];
+  readonly permissionsColumn?: string;
+}
+
+/** What `compile` writes policies against. By default, Constructive's tables. */
+export interface CompileConfig {
+  readonly userFunction?: string;
+  readonly membershipSchema?: string;
+  readonly memberships?: readonly MemberTable[];
+  readonly hierarchyTable?: string;
+  readonly permissionBits?: Readonly<Record<string, number>>;
+}
+
 export interface AcceptedFinding {
   readonly rule: string;
   /** `schema.name` of a table, view or function; a bare name is in `public`. `*` stands for any characters. */
@@ -53,6 +78,7 @@ export interface Config {
   readonly apiRoles?: readonly string[];
   readonly tenancy?: TenancyConfig;
   readonly house?: HouseConfig;
+  readonly compile?: CompileConfig;
   readonly accept?: readonly AcceptedFinding[];
   /** Values for psql variables and for the placeholders of Flyway and graphile-migrate. */
   readonly placeholders?: Readonly<Record<string, string>>;

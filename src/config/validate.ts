@@ -14,9 +14,17 @@ const TYPE_NAMES: Record<string, string> = {
   object: 'an object',
   string: 'a string',
   boolean: 'true or false',
+  integer: 'a whole number',
+  'integer,string': 'a number or a name',
 };
 
-const validate = new Ajv({ allErrors: true, verbose: true, validateSchema: false, meta: false }).compile(schema);
+const validate = new Ajv({
+  allErrors: true,
+  verbose: true,
+  validateSchema: false,
+  meta: false,
+  allowUnionTypes: true,
+}).compile(schema);
 
 export function violationsOf(config: unknown): Violation[] {
   if (validate(config)) return [];

@@ -2,6 +2,7 @@ import { Model } from '../analysis/model.js';
 import type { Config } from '../config/config.js';
 import type { Project } from '../project/project.js';
 import { replay } from '../replay/replay.js';
+import type { LiveTable } from '../safegres/read/live-rows.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import type { SourceFile } from '../source/source-file.js';
 import { presumesSupabase } from '../supabase/detect.js';
@@ -15,6 +16,12 @@ export interface Database {
   readonly model: Model;
   readonly files: readonly SourceFile[];
   readonly diagnostics: readonly Diagnostic[];
+  /** For a live database: the tables of Constructive's metaschema, if it has them. */
+  readonly metaschema?: readonly LiveTable[] | undefined;
+  /** For a document: the files that were read only to understand it. */
+  readonly unreported?: readonly SourceFile[] | undefined;
+  /** Those of its diagnostics that are about documents which could not be read. */
+  readonly unreadDocuments?: readonly Diagnostic[] | undefined;
   /** For a catalog that was read from Postgres: where its findings get their places from. */
   readonly origin?: { readonly script: SourceFile; readonly replayed: Model | undefined } | undefined;
 }
@@ -23,6 +30,13 @@ export interface ReplayedDatabase extends Database {
   readonly project: Project;
   /** Whether its files hold any SQL, sound or not. */
   readonly hasSql: boolean;
+}
+
+/** For a command that is about one database: the SQL's if it has tables, else the documents'. */
+export function withoutDocumentsBesideSql(databases: readonly Database[]): readonly Database[] {
+  const sql = databases.filter(({ layout }) => layout !== 'safegres');
+  const documents = databases.filter((each) => !sql.includes(each));
+  return documents.length === 0 || sql.some(({ model }) => model.tables.length > 0) ? sql : documents;
 }
 
 export function placeholdersOf(project: Project, config: Config): Map<string, string> {

@@ -2,8 +2,11 @@ import { resolve } from 'node:path';
 import type { Config } from '../config/config.js';
 import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
+import type { Project } from '../project/project.js';
 import { InputError } from '../source/input-error.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
+import { findDocumentFiles, isDocumentFile, rowFilesOf } from './document-files.js';
+import type { WrittenDocuments } from './documents.js';
 import type { Backend } from './real-database.js';
 
 const MOST_PATHS_NAMED = 5;
@@ -32,31 +35,62 @@ export async function readConfig({ cwd, paths, config, sources, platform, preset
   return { ...loaded, config: { ...loaded.config, ...(platform && { platform }), ...(preset && { preset }) } };
 }
 
+/** The databases of the SQL or of a live server, and then one for each Safegres document. */
 export async function readDatabases(input: Input, loaded: LoadedConfig): Promise<Database[]> {
-  const { backend } = input;
+  const { cwd, backend, sources } = input;
   const { config } = loaded;
   const paths = input.paths.length > 0 ? input.paths : (config.paths ?? []).map((path) => resolve(loaded.folder, path));
-  if (!backend) return replayAll({ ...input, paths }, config);
-  const { readEmbedded, readLive } = await import('./real-database.js');
-  const isOptional = backend.kind !== 'embedded' && paths.length === 0;
-  const replayed = await replayAll({ ...input, paths }, config).catch((error: unknown) => {
+  const files = sources ? undefined : findDocumentFiles(paths, cwd);
+  const written = files?.likely.length
+    ? await (await import('./documents.js')).readDocumentFiles(files, cwd)
+    : undefined;
+  const isOptional = backend !== undefined && backend.kind !== 'embedded' && paths.length === 0;
+  const replayed = await replayAll({ ...input, paths }, config, written).catch((error: unknown) => {
     if (isOptional && error instanceof InputError) return [];
     throw error;
   });
-  if (backend.kind !== 'embedded') return [await readLive(backend, replayed, !isOptional, config)];
+  const databases = await fromBackend(backend, replayed, !isOptional, config);
+  const rows = replayed.flatMap((each) => rowFilesOf(each, sources ? undefined : cwd));
+  if (!written && rows.length === 0 && !databases.some(({ metaschema }) => metaschema?.length)) return databases;
+  return (await import('./documents.js')).withDocuments(databases, written, rows, config);
+}
+
+async function fromBackend(
+  backend: Backend | undefined,
+  replayed: ReplayedDatabase[],
+  wereNamed: boolean,
+  config: Config,
+): Promise<Database[]> {
+  if (!backend) return replayed;
+  const { readEmbedded, readLive } = await import('./real-database.js');
+  if (backend.kind !== 'embedded') return [await readLive(backend, replayed, wereNamed, config)];
   const databases: Database[] = [];
   for (const each of replayed) databases.push(await readEmbedded(backend, each, config));
   return databases;
 }
 
-async function replayAll({ cwd, paths, sources, stdin }: Input, config: Config): Promise<ReplayedDatabase[]> {
-  const projects = sources ? [projectOfSources(sources)] : discoverProjects(paths, stdin ? { cwd, stdin } : { cwd });
+async function replayAll(
+  input: Input,
+  config: Config,
+  written: WrittenDocuments | undefined,
+): Promise<ReplayedDatabase[]> {
   const databases: ReplayedDatabase[] = [];
-  for (const project of projects) databases.push(await replayProject(project, config));
+  for (const project of projectsOf(input, written)) databases.push(await replayProject(project, config));
   if (databases.some(({ hasSql }) => hasSql)) return databases;
+  if (written?.documents.length) return [];
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));
   const more = read.length > MOST_PATHS_NAMED ? ` and ${read.length - MOST_PATHS_NAMED} more files` : '';
+  const reasons = written?.diagnostics.map(({ message }) => message) ?? [];
   throw new InputError(
-    `No SQL statement found in ${read.slice(0, MOST_PATHS_NAMED).join(', ') || 'the input'}${more}.`,
+    read.length === 0 && reasons.length > 0
+      ? ['Nothing to lint.', ...reasons].join(' ')
+      : `No SQL statement found in ${read.slice(0, MOST_PATHS_NAMED).join(', ') || 'the input'}${more}.`,
   );
+}
+
+function projectsOf({ cwd, paths, sources, stdin }: Input, written: WrittenDocuments | undefined): Project[] {
+  if (sources) return [projectOfSources(sources)];
+  const sql = paths.filter((path) => !isDocumentFile(resolve(cwd, path)));
+  if (sql.length === 0 && paths.length > 0) return [];
+  return discoverProjects(sql, { cwd, stdin, otherInput: written?.paths ?? [] });
 }

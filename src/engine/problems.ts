@@ -1,29 +1,38 @@
 import type { Problem, Rule } from '../../rules/rule.js';
 import { counterpartOf } from '../analysis/counterparts.js';
 import type { Model } from '../analysis/model.js';
+import { documentViewOf } from '../safegres/view.js';
 import { headOf, SourceFile, type Span } from '../source/source-file.js';
 import type { Database } from './database.js';
+import { findProblemsInDocument } from './document-problems.js';
 import { type Found, subjectOf } from './findings.js';
 import type { RuleSet } from './rule-set.js';
 
 const identityOf = (problem: Problem) => JSON.stringify([subjectOf(problem), problem.key]);
 
 /** Runs the rules on a database. */
-export function findProblems({ model, origin, path }: Database, rules: RuleSet): Found[] {
-  const found = rules.enabled.flatMap((rule) => {
-    const problems = [...rule.check(model)];
-    return (origin ? placeInFiles(problems, rule, origin) : problems).map((problem): Found => ({
-      rule,
-      problem,
-      project: path,
-    }));
-  });
+export function findProblems(database: Database, rules: RuleSet): Found[] {
+  const view = documentViewOf(database.model);
+  const found = view
+    ? findProblemsInDocument(database, view, rules.enabled)
+    : findProblemsInSql(database, rules.enabled);
   const reported = new Map<Problem['subject'], string[]>();
   for (const { rule, problem } of found)
     reported.set(problem.subject, [...(reported.get(problem.subject) ?? []), rule.id]);
   const isSaidBetter = ({ rule, problem }: Found) =>
     rule.yieldsTo?.some((id) => reported.get(problem.subject)?.includes(id));
   return found.filter((each) => !isSaidBetter(each) && !repeatsOwnRule(each, found, rules));
+}
+
+function findProblemsInSql({ model, origin, path }: Database, rules: readonly Rule[]): Found[] {
+  return rules.flatMap((rule) => {
+    const problems = [...rule.check(model)];
+    return (origin ? placeInFiles(problems, rule, origin) : problems).map((problem) => ({
+      rule,
+      problem,
+      project: path,
+    }));
+  });
 }
 
 /** Whether the advisor says what one of our rules has said, or has been told not to say. */

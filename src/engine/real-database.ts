@@ -103,6 +103,7 @@ export async function readLive(
     // GitHub wants a path for a finding that has no place, and one that stays the same.
     path: files?.path ?? 'database',
     layout: 'live',
+    metaschema: dump.metaschema,
     model: new Model({
       catalog,
       exposure,

@@ -1,9 +1,11 @@
 import packageJson from '../../package.json' with { type: 'json' };
 import { RULES } from '../../rules/index.js';
 import type { Config, Level } from '../config/config.js';
+import { documentViewOf } from '../safegres/view.js';
 import { adoptRule } from './adopt-rule.js';
 import type { CustomRule } from './custom-rule.js';
 import type { Database } from './database.js';
+import { withoutRepeats } from './document-problems.js';
 import { toFindings } from './findings.js';
 import { type Input, readConfig, readDatabases } from './input.js';
 import { reportedDiagnostic } from './locations.js';
@@ -27,7 +29,10 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     options.levels ?? {},
   );
   const databases = await readDatabases(options, loaded);
-  const found = databases.flatMap((database) => findProblems(database, rules));
+  const found = withoutRepeats(
+    databases.flatMap((database) => findProblems(database, rules)),
+    databases,
+  );
   const files = databases.flatMap((database) => database.files);
   const { kept, diagnostics } = sift(
     found,
@@ -70,14 +75,31 @@ export function describeRules(id?: string): RuleInfo[] {
 
 function summaryOf(findings: readonly Finding[], suppressed: number, databases: readonly Database[]): Summary {
   const count = (severity: string) => findings.filter((finding) => finding.severity === severity).length;
-  const tables = databases.flatMap(({ model }) => model.catalog.tables());
+  const views = databases.flatMap(({ model }) => documentViewOf(model) ?? []);
+  const sql = databases.filter(({ model }) => !documentViewOf(model));
+  const tables = sql.flatMap(({ model }) => model.catalog.tables());
+  // What a project holds both as a document and as SQL counts once.
+  const declared = views.flatMap(({ document, twins }) =>
+    document.tables.map((table) => ({ table, twin: twins.get(table) })),
+  );
+  const sqlFiles = sql.flatMap(({ files }) => files.map(({ path }) => path));
+  const allFiles = new Set(
+    databases.flatMap(({ files, unreported }) =>
+      files.filter((file) => !unreported?.includes(file)).map(({ path }) => path),
+    ),
+  );
   return {
     errors: count('error'),
     warnings: count('warning'),
     infos: count('info'),
     suppressed,
-    files: databases.reduce((sum, { files }) => sum + files.length, 0),
-    tables: tables.filter(({ origin }) => origin === 'project').length,
-    policies: tables.reduce((sum, { policies }) => sum + policies.length, 0),
+    files: sqlFiles.length + allFiles.size - new Set(sqlFiles).size,
+    tables:
+      tables.filter(({ origin }) => origin === 'project').length +
+      declared.filter(({ twin }) => twin?.origin !== 'project').length,
+    policies: [...tables, ...declared.filter(({ twin }) => !twin?.policies.length).map(({ table }) => table)].reduce(
+      (sum, { policies }) => sum + policies.length,
+      0,
+    ),
   };
 }

@@ -3,6 +3,7 @@ import { COMMANDS, type Policy, type Routine, type Table, type View } from '../c
 import { hasPrivilege } from '../catalog/privileges.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { InputError } from '../source/input-error.js';
+import { withoutDocumentsBesideSql } from './database.js';
 import { type Input, readConfig, readDatabases } from './input.js';
 import { reportedDiagnostic } from './locations.js';
 import type { Snapshot } from './snapshot-types.js';
@@ -10,7 +11,7 @@ import type { Snapshot } from './snapshot-types.js';
 type Listed = Table | View | Policy | Routine;
 
 export async function takeSnapshot(input: Input): Promise<Snapshot> {
-  const databases = await readDatabases(input, await readConfig(input));
+  const databases = withoutDocumentsBesideSql(await readDatabases(input, await readConfig(input)));
   const [database, ...others] = databases;
   if (!database || others.length > 0) {
     throw new InputError(

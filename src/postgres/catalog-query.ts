@@ -1,5 +1,6 @@
 // One statement, so that every transport gives one consistent picture whatever the size of the database. It reads
 // only what any role may read, and never a setting that could hold a secret.
+import { METASCHEMA } from './metaschema-query.js';
 
 /** Each grantee with its privileges. */
 const grantsIn = (acl: string) => `(
@@ -153,5 +154,6 @@ select json_build_object(
   'routines', ${list(ROUTINES)},
   'defaults', ${list(DEFAULTS)},
   'buckets', ${BUCKETS},
+  'metaschema', ${list(METASCHEMA)},
   'statistics', ${STATISTICS}
 ) as catalog`;

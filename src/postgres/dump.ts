@@ -132,6 +132,11 @@ export interface Dump {
   readonly buckets: {
     readonly rows: readonly { readonly id: string; readonly public: boolean | null }[] | null;
   } | null;
+  /** The tables of Constructive's metaschema. Rows are null where the reader may not see them all. */
+  readonly metaschema?: readonly {
+    readonly table: string;
+    readonly rows: readonly Readonly<Record<string, unknown>>[] | null;
+  }[];
   readonly statistics: DumpedStatistics;
 }
 

@@ -9,6 +9,7 @@ import { withSupabaseAround } from './layouts/supabase.js';
 import { loadProject, NO_SETTINGS, STDIN } from './load.js';
 import { historyOfFiles } from './named-files.js';
 import { isPostgres } from './names.js';
+import { isInside } from './paths.js';
 import type { Project } from './project.js';
 import { search } from './search.js';
 import { sqlFile } from './sql-text.js';
@@ -16,13 +17,27 @@ import { sqlFile } from './sql-text.js';
 /** Naming a tool's settings or plan names its project. */
 const TOOL_FILE = /(\.(toml|conf|plan|prisma|gmrc)|pgpm\.json)$/;
 
-/** The histories that these paths lead to: at least one, or an InputError. No path means the working directory. */
-export function discoverProjects(paths: readonly string[], options: { cwd: string; stdin?: Uint8Array }): Project[] {
+export interface DiscoveryOptions {
+  readonly cwd: string;
+  readonly stdin?: Uint8Array | undefined;
+  /** The absolute paths of input that is not SQL. A folder that holds some needs no SQL. */
+  readonly otherInput?: readonly string[];
+}
+
+/** The histories that these paths lead to; an InputError if there is no input at all. No path means the working directory. */
+export function discoverProjects(paths: readonly string[], options: DiscoveryOptions): Project[] {
+  const { otherInput = [] } = options;
   const disk = new Disk(resolve(options.cwd));
   if (paths.includes(STDIN) && !options.stdin) throw new InputError('Cannot read <stdin>: nothing was piped in.');
   const { folders, files } = sortOut(paths.length > 0 ? paths : ['.'], disk);
 
-  const searches = folders.map((folder) => search(folder, disk));
+  const searches = folders.map((folder) =>
+    search(
+      folder,
+      disk,
+      otherInput.some((path) => isInside(path, folder)),
+    ),
+  );
   const found = searches.flatMap(({ histories }) => histories);
   const foreign = found.filter(({ dialect }) => dialect !== undefined && !isPostgres(dialect));
   const usable = found.filter((history) => history.files.length > 0 && !foreign.includes(history));
@@ -37,6 +52,7 @@ export function discoverProjects(paths: readonly string[], options: { cwd: strin
     .map((history) => noteOnLeftOut(history, foreign.includes(history)));
   const [first, ...rest] = histories;
   if (!first) {
+    if (otherInput.length > 0) return [];
     const reasons = new Set(leftOut.map(({ path, reason }) => `${disk.shown(path)}: ${reason}`));
     throw new InputError(['No Postgres SQL to lint.', ...reasons].join(' '));
   }

@@ -5,6 +5,7 @@ import type { Folder } from './folder.js';
 import { type History, type Note, notesOn } from './history.js';
 import { historyIn } from './layouts/index.js';
 import { looseHistories } from './loose.js';
+import { metaschemaHistories } from './metaschema.js';
 import { isMigrationsFolder, isOtherDatabaseFolder, isUnsearchedFolder } from './names.js';
 import { aFewOf } from './notes.js';
 import { isNumbered } from './order.js';
@@ -15,8 +16,8 @@ export interface Search {
   readonly notes: readonly Note[];
 }
 
-/** Every history in a folder or below it; at least one. */
-export function search(start: string, disk: Disk): Search {
+/** Every history in a folder or below it; at least one, unless SQL `isOptional` there. */
+export function search(start: string, disk: Disk, isOptional = false): Search {
   const found: History[] = [];
   const owned = new Set<string>();
   const withSql: Folder[] = [];
@@ -40,9 +41,12 @@ export function search(start: string, disk: Disk): Search {
   };
   visit(disk.folder(start), false);
 
-  const histories = found.length > 0 ? found : looseHistories(disk.folder(start), withSql, disk);
-  if (histories.length === 0) throw nothingFound(start, withSql, unreadable, disk);
-  const passedOver = found.length > 0 ? withSql.filter(({ path }) => path === start) : [];
+  const below = withSql.filter(({ path }) => path !== start || found.length > 0);
+  const exports = metaschemaHistories(below, disk, found.length === 0);
+  const rest = withSql.filter(({ path }) => !exports.some(({ root }) => root === path));
+  const histories = [...(found.length > 0 ? found : looseHistories(disk.folder(start), rest, disk)), ...exports];
+  if (histories.length === 0 && !isOptional) throw nothingFound(start, withSql, unreadable, disk);
+  const passedOver = found.length > 0 ? rest.filter(({ path }) => path === start) : [];
   const numbered = passedOver.flatMap((folder) => folder.pathsOf(folder.sqlFiles.filter(isNumbered)));
   return {
     histories: histories.map((history) => ({ ...history, dialect: history.dialect ?? dialectInPath(start, history) })),

@@ -5,7 +5,6 @@ export type DiagnosticCode =
   | 'statement-fails'
   | 'unknown-object'
   | 'skipped-by-tool'
-  | 'unparsed-source'
   | 'unresolved-source'
   | 'ignored-input'
   | 'assumed-input'

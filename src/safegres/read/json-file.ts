@@ -1,0 +1,25 @@
+import type { Diagnostic } from '../../source/diagnostic.js';
+import { parseJson } from '../../source/json.js';
+import { jsonCommentsWith } from '../../source/json-comments.js';
+import { CommentedFile, DIRECTIVE_PREFIX, type SourceFile } from '../../source/source-file.js';
+import type { Document } from '../model.js';
+import { readBlueprintsIn } from './blueprint.js';
+
+export interface JsonDocuments {
+  readonly documents: readonly Document[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** It is no blueprint, but a script may build one from it. */
+  readonly isFragment: boolean;
+}
+
+export function readJsonFile({ path, text }: SourceFile): JsonDocuments {
+  const file = new CommentedFile(path, text);
+  const parsed = parseJson(text, (start, end) => ({ file, start, end }));
+  if ('errorAt' in parsed) {
+    const message = `${path} is not valid JSON at line ${file.position(parsed.errorAt.start).line}, so it was not checked.`;
+    return { documents: [], diagnostics: [{ code: 'ignored-input', message, at: parsed.errorAt }], isFragment: false };
+  }
+  file.comments = jsonCommentsWith(DIRECTIVE_PREFIX, file);
+  const documents = readBlueprintsIn(parsed.data);
+  return { documents, diagnostics: [], isFragment: documents.length === 0 };
+}

@@ -1,0 +1,21 @@
+// What the text of a file must hold for it to be worth reading. Every run asks, so this loads nothing.
+
+export const METASCHEMAS: readonly string[] = ['metaschema_public', 'metaschema_modules_public', 'collections_public'];
+
+export const WRITES_METASCHEMA =
+  /\b(?:insert\s+into|update|delete\s+from|copy)\s+"?(?:metaschema(?:_modules)?|collections)_public"?\s*\.\s*"?(?:policy|table|field|schema|table_grant|secure_table_provision|relation_provision|blueprint|blueprint_template)\b/i;
+
+export const mayHoldRows = (sql: string): boolean => /_public\b/i.test(sql) && WRITES_METASCHEMA.test(sql);
+
+const POLICY_TYPE = /['"`]Authz[A-Z]\w*['"`]/;
+const SDK_CALL = /\b(?:secureTableProvision|relationProvision|applyRls|defineProvisionConfig)\b/;
+const TABLE_PART = /\b(?:use_rls|grant_roles|privileges)\b|\$type|['"]Data[A-Z]/;
+
+/** For JSON and scripts. */
+export function mayHoldDocument(text: string): boolean {
+  return (
+    (text.includes('Authz') && POLICY_TYPE.test(text)) ||
+    ((text.includes('Provision') || text.includes('applyRls')) && SDK_CALL.test(text)) ||
+    (text.includes('table_name') && TABLE_PART.test(text))
+  );
+}

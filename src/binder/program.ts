@@ -28,10 +28,12 @@ interface State {
   readonly declared: readonly number[];
 }
 
+export type Summary = Pick<RoutineBody, 'result' | 'evaluates'>;
+
 type Continuation = (state: State) => Expr;
 
 /** Reads a PL/pgSQL body as one expression: IF becomes CASE, and SELECT INTO a subquery. */
-export function bindProgram(program: Program, routine: Routine, context: Context): RoutineBody {
+export function bindProgram(program: Program, routine: Routine, context: Context): Summary {
   return new ProgramBinder(program, routine, context).bind();
 }
 
@@ -57,7 +59,7 @@ class ProgramBinder {
     this.unknown = { kind: 'opaque', ...unplaced(context), args: [] };
   }
 
-  bind(): RoutineBody {
+  bind(): Summary {
     const start: State = { values: new Map(), returned: [], declared: [] };
     const result = this.run(this.program.body, start, (state) => this.finish(state));
     return { result, evaluates: [...this.evaluates.values()] };

@@ -9,8 +9,9 @@ import type { Program } from '../sql/plpgsql/program.js';
 import { parseStatements, type Statement, syntaxProblem } from '../sql/script.js';
 import { type Context, unplaced } from './context.js';
 import { bindExpr } from './expression.js';
+import { flowOfProgram, flowOfStatements, UNREADABLE_FLOW } from './flow.js';
 import { withInitialValues } from './initial-values.js';
-import { bindProgram } from './program.js';
+import { bindProgram, type Summary } from './program.js';
 import { bindQuery } from './query.js';
 import { VariableScope } from './variables.js';
 
@@ -53,15 +54,42 @@ export class WrittenBody implements RoutineSource {
     const path = routine.settings.get('search_path') ?? catalog.defaultSearchPath;
     const lookup = this.atomic?.lookup ?? new Lookup(catalog, schemasOnPath(catalog, path, routine.owner));
     const context = { lookup, excerpt: this.sql };
-    try {
-      return parsed.kind === 'sql'
+    const opaque: Expr = { kind: 'opaque', ...unplaced(context), args: [] };
+    const summary = onDemand<Summary>({ result: opaque, evaluates: [] }, () =>
+      parsed.kind === 'sql'
         ? bindStatements(parsed.statements, routine, context)
-        : bindProgram(parsed.program, routine, context);
+        : bindProgram(parsed.program, routine, context),
+    );
+    const flow = onDemand(UNREADABLE_FLOW, () =>
+      parsed.kind === 'sql'
+        ? flowOfStatements(parsed.statements, routine, context)
+        : flowOfProgram(parsed.program, routine, context),
+    );
+    return {
+      get result() {
+        return summary().result;
+      },
+      get evaluates() {
+        return summary().evaluates;
+      },
+      get flow() {
+        return flow();
+      },
+    };
+  }
+}
+
+/** Most bodies are needed in one form only. */
+function onDemand<T>(ifTooDeep: T, bind: () => T): () => T {
+  let bound: T | undefined;
+  return () => {
+    try {
+      return (bound ??= bind());
     } catch (error) {
-      if (error instanceof RangeError) return undefined;
+      if (error instanceof RangeError) return (bound = ifTooDeep);
       throw error;
     }
-  }
+  };
 }
 
 export function parseBody(sql: Fragment, language: string, header: RoutineHeader): ParsedBody {
@@ -87,7 +115,7 @@ function headerOf({ name, parameters, returns, returnsSet }: Routine): RoutineHe
   };
 }
 
-function bindStatements(statements: readonly Statement[], routine: Routine, outer: Context): RoutineBody {
+function bindStatements(statements: readonly Statement[], routine: Routine, outer: Context): Summary {
   const variables = new VariableScope(routine, undefined);
   const site = unplaced(outer);
   const evaluates = statements.map(({ node, sql }): Expr => {

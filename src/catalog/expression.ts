@@ -1,5 +1,6 @@
 // SQL after binding: each name is replaced by the object it means, so renames and moves need no rewriting.
 import type { Excerpt } from '../source/source-file.js';
+import type { Flow } from './flow.js';
 import type { Column, Relation, Routine, SqlType } from './model.js';
 
 export type Constant = null | boolean | number | string;
@@ -242,4 +243,6 @@ export interface RoutineBody {
   readonly result: Expr;
   /** Every expression and statement that it may evaluate. */
   readonly evaluates: readonly Expr[];
+  /** Its statements in order, with variables left as variables. */
+  readonly flow: Flow;
 }

@@ -1,0 +1,274 @@
+import type { CallExpr, CaseExpr, Expr, OperatorExpr, QuantifiedExpr, SubqueryExpr } from '../../catalog/expression.js';
+import { withoutCasts } from '../../catalog/walk.js';
+import { holdsText } from '../data-names.js';
+import { sessionTermOf } from '../predicate/session.js';
+import { apply, isBuiltInFunction } from './built-ins.js';
+import { callRoutine } from './calls.js';
+import { demand, type Frame, gated, note, type Rows } from './frame.js';
+import {
+  both,
+  compare,
+  compareWithAny,
+  distinctness,
+  eitherOf,
+  isComparison,
+  negated,
+  nullness,
+  type Truth,
+  truthOf,
+  untrue,
+  valueOf,
+} from './logic.js';
+import { rowsOf } from './queries.js';
+import {
+  behind,
+  computed,
+  constant,
+  decidedBy,
+  defused,
+  either,
+  fieldOf,
+  hasNature,
+  isNull,
+  lowest,
+  NEVER,
+  NULL,
+  onlyConstant,
+  OPEN,
+  type Outcome,
+  partOf,
+  PLAIN,
+  record,
+  some,
+  UNFOLLOWED,
+  UNKNOWN,
+  type Value,
+} from './value.js';
+
+const PICKING_AGGREGATES = ['min', 'max', 'bool_or', 'bool_and', 'every', 'any_value'];
+const OWN_SCHEMAS = [undefined, 'pg_catalog', 'extensions', 'public'];
+/** Their functions act on the world, and check no caller. */
+const SERVICE_SCHEMAS = ['net', 'cron', 'pgmq', 'vault', 'realtime', 'supabase_functions'];
+
+export function evaluate(expr: Expr, frame: Frame): Value {
+  const { caller } = frame.trial;
+  if (!frame.trial.spend()) return UNKNOWN;
+  const all = (exprs: readonly Expr[]) => exprs.map((each) => evaluate(each, frame));
+  switch (expr.kind) {
+    case 'constant':
+      return constant(expr.value);
+    case 'variable':
+      return frame.variables.get(expr.slot) ?? PLAIN;
+    case 'column':
+      return frame.rows.get(expr.source)?.((expr.column ?? expr).name, expr.position) ?? UNKNOWN;
+    case 'whole-row':
+      return frame.rows.get(expr.source)?.() ?? UNKNOWN;
+    case 'field':
+      return fieldOf(evaluate(expr.of, frame), expr.name);
+    case 'subscript':
+      return partOf(evaluate(expr.of, frame));
+    case 'cast':
+      return holdsText(expr.type) ? evaluate(expr.arg, frame) : defused(evaluate(expr.arg, frame));
+    case 'array':
+      return apply('array', all(expr.args));
+    case 'tuple':
+      return record(new Map(all(expr.args).map((value, place) => [`f${place + 1}`, value])));
+    case 'and':
+    case 'or':
+      return junction(expr.kind, expr.args, frame);
+    case 'not': {
+      const value = evaluate(expr.arg, frame);
+      return valueOf(negated(truthOf(value, caller)), [value]);
+    }
+    case 'test': {
+      const value = evaluate(expr.arg, frame);
+      const truth = expr.is === null ? nullness(value, caller) : truthOf(value, caller);
+      const meant = expr.is === false ? negated(truth) : truth;
+      const passes = { yes: meant.yes, no: untrue(meant), neither: NEVER };
+      return valueOf(expr.negated ? negated(passes) : passes, [value]);
+    }
+    case 'operator':
+      return operation(expr, frame);
+    case 'quantified':
+      return quantified(expr, frame);
+    case 'case':
+      return choice(expr, frame);
+    case 'subquery':
+      return subquery(expr, frame);
+    case 'call':
+      return call(expr, frame);
+    case 'opaque':
+      if (expr.form?.kind === 'window') return apply(expr.form.name, all(expr.form.args));
+      if (expr.form || expr.args.length > 0) return apply('array', [PLAIN, ...all(expr.args)]);
+      // A name that means nothing here: the statement may well fail.
+      demand(frame, UNFOLLOWED);
+      return UNKNOWN;
+    default:
+      return UNKNOWN;
+  }
+}
+
+/** A condition's value, and what it takes for it to hold or not. */
+export function test(expr: Expr, frame: Frame): Truth & { readonly value: Value } {
+  const value = evaluate(expr, frame);
+  return { ...truthOf(value, frame.trial.caller), value };
+}
+
+function junction(kind: 'and' | 'or', args: readonly Expr[], frame: Frame): Value {
+  const values: Value[] = [];
+  let truth = truthOf(constant(kind === 'and'), frame.trial.caller);
+  for (const arg of args) {
+    const [goesOn, stops] = kind === 'and' ? [truth.yes, truth.no] : [truth.no, truth.yes];
+    const reached = Math.min(goesOn, truth.neither);
+    if (reached >= NEVER) break;
+    const next = test(arg, gated(frame, reached, stops >= NEVER));
+    values.push(next.value);
+    truth = (kind === 'and' ? both : eitherOf)(truth, next);
+  }
+  return valueOf(truth, values);
+}
+
+function operation({ operator, left: leftExpr, right: rightExpr }: OperatorExpr, frame: Frame): Value {
+  const { trial } = frame;
+  const right = evaluate(rightExpr, frame);
+  if (!leftExpr) return apply(operator, [right]);
+  const left = evaluate(leftExpr, frame);
+  const key = onlyConstant(right);
+  if (operator === 'is distinct from') return valueOf(distinctness(left, right, trial.caller), [left, right]);
+  if (typeof key === 'boolean' && (operator === '=' || operator === '<>')) {
+    const truth = truthOf(left, trial.caller);
+    return valueOf(key === (operator === '=') ? truth : negated(truth), [left]);
+  }
+  if (isComparison(operator)) return valueOf(compare(operator, left, right, trial.caller), [left, right]);
+  if (!['->', '->>', '#>', '#>>'].includes(operator)) return apply(operator, [left, right]);
+  if (typeof key !== 'string') return partOf(left);
+  const path = operator.startsWith('#') ? key.replace(/[{}" ]/g, '').split(',') : [key];
+  const member = path.reduce(fieldOf, left);
+  // A member of a JSON argument is an argument of its own.
+  const named = left.fields ? member : { ...member, given: left.given.map((arg) => `${arg}.${path.join('.')}`) };
+  return operator.endsWith('>>') && hasNature(named, 'hostile') && !trial.isHostileKey(key) ? defused(named) : named;
+}
+
+function quantified({ operator, all, left: leftExpr, right }: QuantifiedExpr, frame: Frame): Value {
+  const { caller } = frame.trial;
+  const left = evaluate(leftExpr, frame);
+  // NOT IN is the opposite of IN. Other uses of ALL are taken for ANY, which can go both ways too.
+  const isNegated = all && operator === '<>';
+  const meant = isNegated ? '=' : operator;
+  const result = (truth: Truth, from: readonly Value[]) => valueOf(isNegated ? negated(truth) : truth, [left, ...from]);
+  const list = withoutCasts(right);
+  if (list.kind === 'array' && list.args.length > 0) {
+    const members = list.args.map((each) => evaluate(each, frame));
+    return result(members.map((member) => compare(meant, left, member, caller)).reduce(eitherOf), members);
+  }
+  if (list.kind !== 'subquery' || list.mode !== 'rows') {
+    const array = evaluate(right, frame);
+    return result(compareWithAny(meant, left, array, caller), [array]);
+  }
+  const rows = rowsOf(list.query, frame);
+  const member = behind(rows.values[0] ?? UNKNOWN, rows.barrier);
+  const { yes, no, neither } = compare(meant, left, member, caller);
+  const isAbsent = Math.min(no, rows.emptiness);
+  return result({ yes, no: isAbsent, neither }, [member, rows.filter]);
+}
+
+function choice({ branches, otherwise }: CaseExpr, frame: Frame): Value {
+  const values: Value[] = [];
+  const conditions: Value[] = [];
+  let rest = frame;
+  let reached = OPEN;
+  for (const { when, then } of branches) {
+    const condition = test(when, rest);
+    const taken = Math.max(reached, condition.yes);
+    conditions.push(condition.value);
+    if (taken < NEVER) values.push(behind(evaluate(then, gated(rest, taken, untrue(condition) >= NEVER)), taken));
+    reached = Math.max(reached, untrue(condition));
+    if (reached >= NEVER) break;
+    rest = gated(rest, reached, condition.yes >= NEVER);
+  }
+  if (reached < NEVER) values.push(behind(otherwise ? evaluate(otherwise, rest) : NULL, reached));
+  return decidedBy(either(...values), ...conditions);
+}
+
+export function existence({ barrier, emptiness, filter }: Rows): Value {
+  return valueOf({ yes: barrier, no: emptiness, neither: NEVER }, [filter]);
+}
+
+/** A value of the first row, or null if there is none. */
+export function firstOf({ barrier, emptiness, filter }: Rows, value: Value): Value {
+  // Where anyone can find a row, what matters is what happens when they do.
+  const isFound = barrier === OPEN && value.outcomes.some((each) => each.kind !== 'constant');
+  const outcomes = value.outcomes.map((each) => (each.kind === 'plain' ? { ...each, nullable: true } : each));
+  if (isFound) return decidedBy({ ...value, outcomes }, filter);
+  return decidedBy(either(behind(value, barrier), behind(NULL, emptiness)), filter);
+}
+
+function subquery({ mode, query }: SubqueryExpr, frame: Frame): Value {
+  const rows = rowsOf(query, frame);
+  const [first = UNKNOWN] = rows.values;
+  if (mode === 'exists') return existence(rows);
+  if (mode === 'scalar') return firstOf(rows, first);
+  const array = behind(apply('array', [some('plain', false), first]), rows.barrier);
+  return decidedBy(either(array, behind(constant('{}'), rows.emptiness)), rows.filter);
+}
+
+function call(expr: CallExpr, frame: Frame): Value {
+  const { name, schema, routines } = expr;
+  const session = sessionTermOf(expr);
+  if (session) return frame.trial.caller.valueOf(session, name, frame.user);
+  if (name === 'coalesce') return coalesce(expr.args, frame);
+  const isBuiltIn = routines.length === 0 && OWN_SCHEMAS.includes(schema) && isBuiltInFunction(name);
+  if (expr.aggregate && (isBuiltIn || routines.length > 0)) return aggregate(expr, frame);
+  const args = expr.args.map((arg) => evaluate(arg, frame));
+  if (name === 'nullif') return nullif(args);
+  if (isBuiltIn || routines[0]?.schema.name === 'storage') return apply(name, args);
+  const result = callRoutine(expr, args, frame);
+  if (result) return result.isSet ? behind(result.value, result.rows) : result.value;
+  note(frame, {
+    kind: 'unfollowed',
+    what: `calls ${schema ? `${schema}.` : ''}${name}()`,
+    barrier: OPEN,
+    at: frame.at,
+  });
+  // It may be an assertion.
+  if (!SERVICE_SCHEMAS.includes(schema ?? '')) demand(frame, UNFOLLOWED);
+  return computed(UNKNOWN.outcomes, args, false);
+}
+
+function coalesce([first, ...rest]: readonly Expr[], frame: Frame): Value {
+  if (!first) return NULL;
+  const value = evaluate(first, frame);
+  const { yes, no } = nullness(value, frame.trial.caller);
+  const outcomes = value.outcomes.flatMap((each): Outcome[] =>
+    each.kind !== 'constant' ? [{ ...each, nullable: false }] : isNull(each) ? [] : [each],
+  );
+  if (yes >= NEVER) return value;
+  const fallback = behind(coalesce(rest, gated(frame, yes, no >= NEVER)), yes);
+  return either({ ...value, outcomes }, fallback);
+}
+
+function nullif([value = NULL, other = NULL]: readonly Value[]): Value {
+  const unwanted = onlyConstant(other);
+  const outcomes = value.outcomes.map((each) => {
+    if (each.kind === 'constant') return each.value === unwanted ? { ...each, value: null } : each;
+    return each.kind === 'plain' ? { ...each, nullable: true } : each;
+  });
+  return { ...value, outcomes };
+}
+
+function aggregate({ name, args, aggregate: options }: CallExpr, frame: Frame): Value {
+  const filter = options?.filter && test(options.filter, frame);
+  const seen = Math.max(frame.group, filter?.yes ?? OPEN);
+  const values = seen >= NEVER ? [] : args.map((arg) => evaluate(arg, gated(frame, seen)));
+  const [first] = values;
+  const counted = name === 'count' && first ? lowest(first.outcomes.filter((each) => !isNull(each))) : OPEN;
+  const barrier = Math.max(seen, counted);
+  const value =
+    name === 'count'
+      ? some('plain', false)
+      : first && PICKING_AGGREGATES.includes(name)
+        ? first
+        : apply(name, [PLAIN, ...values]);
+  const ofNone = constant(name === 'count' ? 0 : null);
+  return decidedBy(barrier === OPEN ? value : either(behind(value, barrier), ofNone), ...values, filter?.value ?? NULL);
+}

@@ -1,3 +1,4 @@
+import { mentionsOf } from '../../src/analysis/mentions.js';
 import type { Model } from '../../src/analysis/model.js';
 import type { CatalogObject, Role, Routine } from '../../src/catalog/model.js';
 import { hasPrivilege } from '../../src/catalog/privileges.js';
@@ -35,20 +36,11 @@ function usersOf(model: Model): ReadonlyMap<Routine, string> {
   return found;
 }
 
-/** The routines that a move might break. Their text is searched, since dynamic SQL and other languages call too. */
-function callersByName(routine: Routine, { catalog }: Model): Routine[] {
-  const names = ({ source }: Routine) =>
-    [`${routine.name}(`, `${routine.name}"(`, `${routine.name} (`].some((call) => source?.text.includes(call));
-  return catalog
-    .routines()
-    .filter((other) => other !== routine && other.source?.text.includes(routine.name) && names(other));
-}
-
 /** How to keep these roles from calling a routine, without breaking what needs it. */
 export function closeRoutine(routine: Routine, roles: readonly Role[], model: Model): Pick<Problem, 'help' | 'sql'> {
   const target = `${routine.form} ${signatureOf(routine)}`;
   const user = usersOf(model).get(routine);
-  const callers = callersByName(routine, model);
+  const callers = mentionsOf(routine.name, model).filter((other) => other !== routine);
   const invoker = callers.find(({ securityDefiner }) => !securityDefiner);
   if (user === undefined && !invoker) {
     // Whoever has it only through PUBLIC would lose it too.

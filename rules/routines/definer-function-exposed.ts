@@ -24,7 +24,11 @@ export const definerFunctionExposed: Rule = {
     for (const routine of model.catalog.routines()) {
       const roles = routine.securityDefiner ? callersOf(routine, model).filter((role) => role !== routine.owner) : [];
       const verdicts = roles.map((role) => verdictOn(routine, role, model));
-      const verdict = verdicts.find(({ isGrave }) => isGrave) ?? verdicts.find(({ gain }) => gain) ?? verdicts[0];
+      const verdict =
+        verdicts.find(({ isGrave, isAnonymous }) => isGrave && isAnonymous) ??
+        verdicts.find(({ isGrave }) => isGrave) ??
+        verdicts.find(({ gain }) => gain) ??
+        verdicts[0];
       if (!verdict) continue;
       const name = `${nameOf(routine)}(${argumentTypes(routine)})`;
       const opening = `${whoActsAs(verdict.role)} can call ${name}, which runs as ${routine.owner.name}`;

@@ -2,6 +2,7 @@ import type { Role, Routine } from '../catalog/model.js';
 import { isBuiltIn } from '../catalog/types.js';
 import type { Span } from '../source/source-file.js';
 import { holdsText } from './data-names.js';
+import { mentionsOf } from './mentions.js';
 import type { Model } from './model.js';
 import { type Attack, Trial } from './trial/trial.js';
 import type { Barrier } from './trial/value.js';
@@ -16,7 +17,7 @@ export interface Injection {
   readonly at: Span | undefined;
 }
 
-const leads = new WeakMap<Model, (text: string) => boolean>();
+const executors = new WeakMap<Model, Set<Routine>>();
 
 /** Those that these roles can make, easiest first. */
 export function injectionsInto(routine: Routine, roles: readonly Role[], model: Model): Injection[] {
@@ -42,23 +43,14 @@ function attack(routine: Routine, role: Role, { slot, key }: Attack, model: Mode
   return [...benign.keysRead].flatMap((each) => attack(routine, role, { slot, key: each }, model));
 }
 
-/** Binding every body would be slow, and few have the word in them or name a routine that has. */
-function mayExecute({ source }: Routine, model: Model): boolean {
-  const lead = leads.get(model) ?? leadOf(model);
-  leads.set(model, lead);
-  return lead(source?.text ?? '');
-}
-
-function leadOf({ catalog }: Model): (text: string) => boolean {
-  const words = new Set(['execute']);
-  const mentions = (text: string) => {
-    const lower = text.toLowerCase();
-    return [...words].some((word) => lower.includes(word));
-  };
-  for (let known = 0; known < words.size;) {
-    known = words.size;
-    for (const { name, source, inputs } of catalog.routines())
-      if (inputs.some(({ type }) => holdsText(type)) && mentions(source?.text ?? '')) words.add(name.toLowerCase());
+/** Binding every body would be slow, and few have an EXECUTE or pass text on to a routine that has. */
+function mayExecute(routine: Routine, model: Model): boolean {
+  let found = executors.get(model);
+  if (!found) {
+    found = new Set(mentionsOf('execute', model));
+    for (const { name, inputs } of found)
+      if (inputs.some(({ type }) => holdsText(type))) for (const caller of mentionsOf(name, model)) found.add(caller);
+    executors.set(model, found);
   }
-  return mentions;
+  return found.has(routine);
 }

@@ -12,7 +12,7 @@ const SERVICE_KEY = jwt({ iss: 'supabase', role: 'service_role' });
 
 test.each([
   ['error', "select 'Bearer ", SERVICE_KEY, "';"],
-  ['error', '-- ', SERVICE_KEY, ''],
+  ['error', 'select 1; -- ', SERVICE_KEY, ''],
   ['error', "select 'sb_secret_", random(31), "';"],
   ['error', "select 'sbp_", 'ab12'.repeat(10), "';"],
   ['error', "select 'sk_live_", random(24), "';"],

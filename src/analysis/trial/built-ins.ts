@@ -36,7 +36,7 @@ const SUMS_UP = oneOf(`count sum avg stddev\\w* percentile_\\w+ cardinality arra
   (char_|octet_)?length similarity word_similarity ts_rank\\w* md5 digest hashtext\\w* row_number (dense_)?rank`);
 const MAKES_NEW = oneOf('gen_random_uuid uuid_generate_v\\d\\w* uuidv\\d gen_random_bytes nextval');
 const OTHERS = oneOf(`
-  now current_(date|time|timestamp) local(time|timestamp) \\w+_timestamp date date_\\w+ age extract timezone make_\\w+
+  now current_(date|time|timestamp|database|schema) [gs]et_(byte|bit) local(time|timestamp) \\w+_timestamp date date_\\w+ age extract timezone make_\\w+
   to_\\w+ abs round floor ceil(ing)? trunc sqrt power exp ln log mod sign random a?(sin|cos|tan2?) radians pi min max
   bool_(and|or) every any_value mode jsonb?_\\w+ row_to_json array_\\w+ regexp_\\w+ generate_\\w+ quote_\\w+ position
   strpos overlay reverse chr ascii starts_with (en|de)code convert_\\w+ crypt gen_salt hmac sha\\d+ pgp_\\w+ \\w+_tsquery

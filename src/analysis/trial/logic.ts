@@ -1,5 +1,6 @@
 // Comparisons and SQL's three-valued logic, over all that their operands may be.
 import type { Constant } from '../../catalog/expression.js';
+import { isBuiltIn } from '../../catalog/types.js';
 import { namesCredential, namesOwner, namesPublicRows } from '../data-names.js';
 import type { Caller } from './caller.js';
 import {
@@ -95,7 +96,10 @@ export function truthOf(value: Value, caller: Caller): Truth {
 }
 
 export function nullness(value: Value, caller: Caller): Truth {
-  const isOwner = value.data.length > 0 && !value.fields && value.data.every(({ name }) => namesOwner(name));
+  const isOwner =
+    value.data.length > 0 &&
+    !value.fields &&
+    value.data.every(({ name, column }) => namesOwner(name) && !isBuiltIn(column?.type, 'text'));
   const isFlag = !value.fields && value.data.some(({ name }) => namesPublicRows(name));
   return anyOf(
     value.outcomes.map((outcome) => {
@@ -196,8 +200,9 @@ export function distinctness(left: Value, right: Value, caller: Caller): Truth {
   );
   const [leftNull = NEVER, rightNull = NEVER] = nulls.map((outcomes) => outcomes[0]?.barrier ?? NEVER);
   const [a, b] = [nullness(left, caller), nullness(right, caller)];
-  // An argument that is null beside a missing session is no identity of anyone's, but it does get past the test.
-  const bothNull = min(max(leftNull, b.yes), max(rightNull, a.yes));
+  // Two nulls pass, but a NOT NULL column is null only where there is no row to protect.
+  const isRequired = [left, right].some(({ data }) => data.length > 0 && data.every(({ column }) => column?.notNull));
+  const bothNull = max(min(max(leftNull, b.yes), max(rightNull, a.yes)), isRequired ? CHECKED : OPEN);
   return {
     yes: min(equal.no, max(leftNull, b.no), max(rightNull, a.no)),
     no: min(equal.yes, bothNull),

@@ -3,8 +3,10 @@ import { operandsOf, withoutCasts } from '../../catalog/walk.js';
 import { test } from './expressions.js';
 import { type Frame, Log } from './frame.js';
 import { untrue } from './logic.js';
-import { type State, withVariable } from './state.js';
+import { past, type State, withVariable } from './state.js';
 import { type Barrier, distinct, keyOfOutcome, lowest, NULL, type Outcome } from './value.js';
+
+const MOST_CASES = 4;
 
 /**
  * The states in which a condition holds and does not, with what it tells of the variables that it tests for null.
@@ -34,17 +36,12 @@ export function narrowed(condition: Expr, state: State, frame: Frame): [State, S
         data: value.data.flatMap((datum) => ({ ...datum, barrier: Math.max(datum.barrier, least) })),
       };
     };
-    holding = withVariable(
-      holding,
-      slot,
-      where(({ yes }) => yes),
-    );
-    failing = withVariable(failing, slot, where(untrue));
+    const [ifHolding, ifFailing] = [where(({ yes }) => yes), where(untrue)];
+    holding = past(withVariable(holding, slot, ifHolding), lowest(ifHolding.outcomes));
+    failing = past(withVariable(failing, slot, ifFailing), lowest(ifFailing.outcomes));
   }
   return [holding, failing];
 }
-
-const MOST_CASES = 4;
 
 function split(outcome: Outcome): Outcome[] {
   if (outcome.kind !== 'plain' || !outcome.nullable) return [outcome];

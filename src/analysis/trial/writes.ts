@@ -1,9 +1,10 @@
 import type { Expr, Output, Write } from '../../catalog/expression.js';
 import type { Column, Command, Relation } from '../../catalog/model.js';
+import { isBuiltIn } from '../../catalog/types.js';
 import { withoutCasts } from '../../catalog/walk.js';
-import { namesOwner, namesTally } from '../data-names.js';
+import { namesMoney, namesOwner, namesTally } from '../data-names.js';
 import { referencesOf } from '../keys.js';
-import { namesMembership } from '../names.js';
+import { namesMembership, namesTenantColumn, wordsOf } from '../names.js';
 import { evaluate, test } from './expressions.js';
 import { demand, type Frame, gated, type Influence, note, type Row, type Rows } from './frame.js';
 import { rowsOf, scanAll, storedRow, withRow } from './queries.js';
@@ -121,7 +122,8 @@ function influenceOn(assignments: readonly Output[], written: Written, isSweep: 
     const value = written.get(name) ?? NOTHING;
     return (
       value.given.length > 0 ||
-      (!isSweep && (onlyConstant(value) !== undefined || isClock(expr) || hasNature(value, 'identity')))
+      (!isSweep &&
+        (onlyConstant(value) !== undefined || isClock(expr) || isArithmetic(expr) || hasNature(value, 'identity')))
     );
   };
   if (steps.length === 0) return meaningful.some(isChosen) ? 'chosen' : 'upkeep';
@@ -171,13 +173,18 @@ function insert(query: Write, relation: Relation, outer: Frame): Change {
   const chosen = links.filter(([, value]) => value.args.length > 0 && hasNature(value, 'plain'));
   // To add oneself to any group of one's choice is no row of one's own.
   const isJoining = namesMembership(relation.name) && chosen.length > 0;
-  const choosing = Math.min(...chosen.map(([, { outcomes }]) => lowest(outcomes.filter((each) => !isNull(each)))));
-  const targeted = chosen.filter(([name]) => namesOwner(name) || isJoining);
+  const choosing =
+    chosen.length > 0 ? lowest(chosen.flatMap(([, { outcomes }]) => outcomes.filter((each) => !isNull(each)))) : OPEN;
+  // A form may name the tenant that it is sent to.
+  const isPayment = [...written].some(([name, { given }]) => namesMoney(name) && given.length > 0);
+  const targeted = chosen.filter(
+    ([name]) => isJoining || (namesOwner(name) && (isPayment || !namesTenantColumn(name))),
+  );
   const isNew =
     links.some(([, value]) => isOnly(value, 'fresh')) &&
     links.some(([name, value]) => name !== 'id' && isOnly(value, 'fresh'));
   const influence =
-    targeted.length > 0 && !isNew
+    (targeted.length > 0 && !isNew) || relation.schema.name === 'auth'
       ? 'chosen'
       : decidedBy(filter, ...written.values()).args.length > 0
         ? 'submission'
@@ -212,5 +219,9 @@ function isOnly({ outcomes }: Value, nature: 'identity' | 'fresh'): boolean {
 
 /** Whether a column says whose a row is, or what it is part of. */
 function isLink(relation: Relation, name: string): boolean {
-  return namesOwner(name) || /(^|_)id$/.test(name) || referencesOf(relation).some(({ from }) => from.name === name);
+  return (
+    isBuiltIn(columnOf(relation, name)?.type, 'uuid') ||
+    wordsOf(name).at(-1) === 'id' ||
+    referencesOf(relation).some(({ from }) => from.name === name)
+  );
 }

@@ -2,6 +2,7 @@ import type {
   Acl,
   Bucket,
   DefaultPrivileges,
+  Entry,
   EventTrigger,
   Extension,
   Publication,
@@ -42,6 +43,8 @@ const DEFAULT_SEARCH_PATH: Record<Platform, string> = {
   postgres: '"$user", public',
 };
 
+const byAge = (a: Entry, b: Entry) => a.id - b.id;
+
 /** A database as Postgres would hold it. Sources fill it; analyses and rules only read it. */
 export class Catalog {
   readonly roles = new Map<string, Role>();
@@ -66,8 +69,9 @@ export class Catalog {
     return this.settings.get('search_path') ?? this.initialSearchPath;
   }
 
+  /** In order of creation, which a rename does not change and a live database shows too. */
   relations(): Relation[] {
-    return [...this.schemas.values()].flatMap((schema) => [...schema.relations.values()]);
+    return [...this.schemas.values()].flatMap((schema) => [...schema.relations.values()]).sort(byAge);
   }
 
   tables(): Table[] {
@@ -79,6 +83,6 @@ export class Catalog {
   }
 
   routines(): Routine[] {
-    return [...this.schemas.values()].flatMap((schema) => [...schema.routines.values()].flat());
+    return [...this.schemas.values()].flatMap((schema) => [...schema.routines.values()].flat()).sort(byAge);
   }
 }

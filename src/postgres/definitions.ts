@@ -61,7 +61,16 @@ export function addConstraints(table: DumpedRelation, foreignKeys: boolean): str
   );
 }
 
-/** Its parents, defaults, indexes and triggers. */
+/** This comes after the indexes, or the copy of a parent's index might take the name of a partition's own. */
+export function attachToParents(table: DumpedRelation): string[] {
+  return table.parents.map((parent) =>
+    table.isPartition
+      ? `alter table ${parent} attach partition ${nameOf(table)} default`
+      : `alter table ${nameOf(table)} inherit ${parent}`,
+  );
+}
+
+/** Its defaults, indexes and triggers. */
 export function completeRelation(relation: DumpedRelation): string[] {
   const name = nameOf(relation);
   const defaults = relation.columns.flatMap((column) =>
@@ -71,11 +80,6 @@ export function completeRelation(relation: DumpedRelation): string[] {
   );
   return [
     ...(defaults.length > 0 ? [`alter table only ${name} ${defaults.join(', ')}`] : []),
-    ...relation.parents.map((parent) =>
-      relation.isPartition
-        ? `alter table ${parent} attach partition ${name} default`
-        : `alter table ${name} inherit ${parent}`,
-    ),
     ...relation.indexes.filter((definition) => definition !== null),
     ...relation.triggers.flatMap(({ name: trigger, enabled, definition }) =>
       definition === null

@@ -1,5 +1,7 @@
 // A dump's roles, owners and grants as the statements that set them.
 import { splitNames } from '../catalog/lookup.js';
+import type { ObjectClass } from '../catalog/model.js';
+import { ALL_PRIVILEGES } from '../catalog/privileges.js';
 import { quoteName, quoteText } from '../catalog/quote.js';
 import { isView, nameOf, roleName } from './definitions.js';
 import type { Dump, DumpedRelation, DumpedRole, Granted, Owned } from './dump.js';
@@ -27,7 +29,8 @@ export function storeSettings({ settings }: Dump): string[] {
   });
 }
 
-function grants(granted: readonly Granted[], on: string, owner: string, columns = ''): string[] {
+/** What an owner has from the start is left out. */
+function grants(granted: readonly Granted[], on: string, owner: string | undefined, columns = ''): string[] {
   return granted
     .filter(({ role }) => role !== owner)
     .map(
@@ -36,9 +39,24 @@ function grants(granted: readonly Granted[], on: string, owner: string, columns 
     );
 }
 
+/** An owner can lose privileges like any other role. MAINTAIN is not looked for: it came with Postgres 17. */
+function lostByOwner(on: string, objectClass: ObjectClass, { owner, grants: granted }: Owned): string[] {
+  const held = granted.find(({ role }) => role === owner)?.privileges ?? [];
+  const lost = ALL_PRIVILEGES[objectClass].filter((privilege) => !held.includes(privilege));
+  return lost.some((privilege) => privilege !== 'maintain')
+    ? [`revoke ${lost.join(', ')} on ${on} from ${quoteName(owner)}`]
+    : [];
+}
+
 /** For a schema or a routine, which may start with a grant to PUBLIC. */
-export function secure(on: string, { owner, grants: granted }: Owned): string[] {
-  return [`alter ${on} owner to ${quoteName(owner)}`, `revoke all on ${on} from public`, ...grants(granted, on, owner)];
+export function secure(objectClass: 'schema' | 'function', name: string, object: Owned): string[] {
+  const on = `${objectClass === 'schema' ? 'schema' : 'routine'} ${name}`;
+  return [
+    `alter ${on} owner to ${quoteName(object.owner)}`,
+    `revoke all on ${on} from public`,
+    ...lostByOwner(on, objectClass, object),
+    ...grants(object.grants, on, object.owner),
+  ];
 }
 
 /** `expected` are the roles that a new table there is granted to. One that has nothing must have been revoked. */
@@ -50,8 +68,9 @@ export function secureRelation(relation: DumpedRelation, expected: readonly stri
   return [
     `alter table ${name} ${[`owner to ${quoteName(owner)}`, ...switches.map((each) => `${each} row level security`)].join(', ')}`,
     ...(revoked.length > 0 ? [`revoke all on ${name} from ${revoked.map(roleName).join(', ')}`] : []),
+    ...lostByOwner(name, 'table', relation),
     ...grants(relation.grants, name, owner),
-    ...columns.flatMap((column) => grants(column.grants, name, owner, ` (${quoteName(column.name)})`)),
+    ...columns.flatMap((column) => grants(column.grants, name, undefined, ` (${quoteName(column.name)})`)),
   ];
 }
 

@@ -3,6 +3,7 @@ import { quoteName, quoteText } from '../catalog/quote.js';
 import { API_ROLES, isPlatformRole, PLATFORM_SCHEMAS } from '../supabase/platform.js';
 import {
   addConstraints,
+  attachToParents,
   completeRelation,
   createPolicy,
   createShell,
@@ -63,16 +64,23 @@ export function scriptOf(dump: Dump, platform: Platform, lastPlatformOid?: numbe
     ),
     ...own.filter(({ form }) => form === 'm').flatMap(defineView),
     ...own.filter(({ form }) => form === 'v').flatMap(defineView),
+    // Such a body is bound when it is made, and may name what came after its routine.
+    ...dump.routines
+      .filter(isOwn)
+      .flatMap(({ definition }) =>
+        definition !== null && /^(BEGIN ATOMIC|RETURN )/m.test(definition) ? definition : [],
+      ),
     ...[false, true].flatMap((foreignKeys) => own.flatMap((table) => addConstraints(table, foreignKeys))),
     ...own.flatMap(completeRelation),
+    ...dump.relations.filter((table) => !isManaged(table)).flatMap(attachToParents),
     ...dump.relations
       .filter((table) => !isManaged(table))
       .flatMap((table) => table.policies.map((policy) => createPolicy(table, policy))),
-    ...dump.schemas.flatMap((schema) => secure(`schema ${quoteName(schema.name)}`, schema)),
+    ...dump.schemas.flatMap((schema) => secure('schema', quoteName(schema.name), schema)),
     ...dump.relations.flatMap((relation) => secureRelation(relation, expected(relation))),
     ...dump.routines
       .filter(({ definition }) => definition !== null)
-      .flatMap((routine) => secure(`routine ${nameOf(routine)}(${routine.arguments})`, routine)),
+      .flatMap((routine) => secure('function', `${nameOf(routine)}(${routine.arguments})`, routine)),
     ...(dump.buckets?.rows ?? []).map(
       (bucket) => `insert into storage.buckets (id, public) values (${quoteText(bucket.id)}, ${String(bucket.public)})`,
     ),

@@ -21,7 +21,12 @@ export function attempt(statement: Statement, session: Session, frame?: Frame): 
     if (!(error instanceof PostgresError) || session.isCaught(error)) throw error;
     const changes = journal.changesSince(position);
     journal.rollBack(position);
-    if (error instanceof DuplicateError && !isSameSql(error.existing.at, statement.at))
+    // A table holds data, so unlike a policy or a function it was hardly dropped by hand to make way for this one.
+    if (
+      error instanceof DuplicateError &&
+      error.existing.kind !== 'table' &&
+      !isSameSql(error.existing.at, statement.at)
+    )
       changes.push({ object: error.existing, aspect: 'definition' });
     doubtChanges(session, changes, statement.at);
     reportFailure(session, error, statement.at);

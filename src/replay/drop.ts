@@ -1,4 +1,4 @@
-import type { CatalogObject, Extension, Routine, Schema, SqlType } from '../catalog/model.js';
+import type { CatalogObject, Extension, Routine, Schema, SqlType, Table } from '../catalog/model.js';
 import { someExpr } from '../catalog/walk.js';
 import { PostgresError } from './errors.js';
 import { EXTENSION_TYPES } from './known-extensions.js';
@@ -35,7 +35,17 @@ export function dropObjects(session: Session, objects: readonly CatalogObject[],
 
 function dependentsOf(session: Session, object: CatalogObject): CatalogObject[] {
   if (object.kind === 'schema') return contentsOf(session, object);
-  return object.kind === 'extension' ? usersOfTypes(session, object) : session.editor.dependentsOf(object);
+  if (object.kind === 'extension') return usersOfTypes(session, object);
+  return [...session.editor.dependentsOf(object), ...(object.kind === 'table' ? keysThrough(session, object) : [])];
+}
+
+/** A foreign key to a partitioned table needs each of its partitions. */
+function keysThrough(session: Session, { isPartition, parents: [parent] }: Table): CatalogObject[] {
+  if (!isPartition || !parent) return [];
+  const keys = session.editor
+    .dependentsOf(parent)
+    .filter((each) => each.kind === 'constraint' && each.references?.table === parent);
+  return [...keys, ...keysThrough(session, parent)];
 }
 
 /** The catalog does not hold an extension's types, so what uses them is found by name. */

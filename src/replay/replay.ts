@@ -23,6 +23,8 @@ export interface History extends ScriptOptions {
   /** The search_path that the migration tool sets. It creates the first of these schemas itself. */
   readonly searchPath: readonly string[] | undefined;
   readonly files: readonly SourceFile[];
+  /** The migration tool of a project's files. The definitions that were read from a database have none. */
+  readonly layout?: string;
 }
 
 export interface Replayed {
@@ -41,10 +43,16 @@ export async function replay(history: History): Promise<Replayed> {
   await prepareDatabase(session, history);
   const runner = new ScriptRunner(session, history);
   for (const file of history.files) await runner.runMigration(file);
-  const { catalog, diagnostics } = session;
+  const { catalog } = session;
+  const diagnostics = history.layout === undefined ? session.diagnostics : session.diagnostics.map(withWayOut);
   catalog.buckets = bucketsOf(session);
   const syntaxProblems = [...session.syntaxProblems, ...(await problemsInBodies(catalog))];
   return { catalog, diagnostics, syntaxProblems, files: [...runner.files], statements: runner.statements };
+}
+
+function withWayOut(diagnostic: Diagnostic): Diagnostic {
+  const { code, message } = diagnostic;
+  return code === 'unevaluated-sql' ? { ...diagnostic, message: `${message} Try --engine postgres.` } : diagnostic;
 }
 
 async function prepareDatabase(session: Session, history: History): Promise<void> {

@@ -13,7 +13,7 @@ import { parameterFrame } from './evaluator/frame.js';
 import { HOLE } from './evaluator/value.js';
 import { runDynamic } from './procedural/dynamic.js';
 import { mayChangeCatalog } from './procedural/effects.js';
-import { everything, reachOf } from './procedural/reach.js';
+import { everything, reachOf, reachOfBroken } from './procedural/reach.js';
 import type { Session } from './session.js';
 import { doubtChanges, reportUnevaluated } from './uncertainty.js';
 
@@ -66,8 +66,7 @@ export class ScriptRunner {
       else {
         session.syntaxProblems.push(item.problem);
         const { statement: at } = item.problem;
-        // Its author meant it to run, so nothing is held against the objects that it names.
-        doubtChanges(session, reachOf(textOf(at), session) ?? [], at);
+        doubtChanges(session, reachOfBroken(textOf(at), session), at);
       }
       if (!isParserReady()) await loadParser();
     }

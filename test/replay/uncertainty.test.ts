@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { lintSql } from '../support/lint.js';
+import { levelsOf, lintSql } from '../support/lint.js';
+import { audit, migration } from '../support/live.js';
+import { onPostgres } from '../support/postgres.js';
 import { replaySql, TABLES } from './support.js';
 
 const after = (sql) => replaySql([TABLES, sql]);
@@ -14,12 +16,20 @@ describe('a history that does not apply from empty', () => {
     expect((await lintSql(sql)).findings.filter(({ severity }) => severity === 'error')).toEqual([]);
   });
 
-  test('a duplicate costs one statement, and is doubted only if it differs', async () => {
+  test('a duplicate table costs one statement, and the first definition stands', async () => {
     const { relation, doubts, remarks } = await replaySql(
       `create table a (id int); create table b (id int);\ncreate table a (id int);\ncreate table b (other int); create table c ();`,
     );
     expect(remarks).toEqual(['statement-fails:2', 'statement-fails:3']);
-    expect([doubts('a'), doubts('b'), relation('c').origin]).toEqual([[], ['definition'], 'project']);
+    expect([doubts('a'), doubts('b'), relation('c').origin]).toEqual([[], [], 'project']);
+    expect(relation('b').columns.map(({ name }) => name)).toEqual(['id']);
+    expect(await levelsOf('rls-disabled', 'create table b (id int); create table b (other int);')).toEqual(['error b']);
+  });
+
+  test('a duplicate policy is doubted only if it differs', async () => {
+    const { relation } = await after(`create policy p on logs using (true); create policy q on logs using (true);
+      create policy p on logs using (true); create policy q on logs using (false);`);
+    expect(relation('logs').policies.map(({ doubts }) => doubts.length)).toEqual([0, 1]);
   });
 
   test('a failed check does not cost the rest of its block', async () => {
@@ -27,6 +37,25 @@ describe('a history that does not apply from empty', () => {
       `do $$ begin\nif to_regclass('x') is null then raise exception 'no'; end if; create policy p on logs using (true); end $$`,
     );
     expect([policies('logs'), remarks]).toEqual([['p'], ['statement-fails:2']]);
+  });
+});
+
+describe('a syntax error', () => {
+  test.each([
+    ['alter table logs enable row level security now', ['logs']],
+    ['revoke all logs from anon', ['logs']],
+    ['create policy p using (true)', []],
+    ['alter table', []],
+    ['call (', []],
+    ['do begin alter table "Tasks" enable row level security end', ['Tasks']],
+    ['do $$ begin if true then alter table logs enable row level security; end $$', ['logs']],
+    [`do $$ begin if true then execute 'drop table orgs'; end $$`, ['orgs']],
+    ['revoke all on all tables in schema auth form anon', []],
+    ['revoke all on all tables in schema public form anon', ['orgs', 'notes', 'Tasks', 'logs']],
+  ])('in `%s` leaves %j uncertain', async (sql, names) => {
+    const { doubts, syntaxProblems, remarks } = await after(sql);
+    expect([syntaxProblems.length, remarks]).toEqual([1, []]);
+    expect(['orgs', 'notes', 'Tasks', 'logs'].filter((name) => doubts(name).length > 0)).toEqual(names);
   });
 });
 
@@ -105,6 +134,16 @@ test('a list that grew too long to keep is not taken to be complete', async () =
      do $$ declare r record; begin for r in select t from list where t <> 'x' loop execute format('drop table %I', r.t); end loop; end $$`,
   );
   expect([doubts('logs'), remarks]).toEqual([['definition'], ['unevaluated-sql:2']]);
+});
+
+test('what was not evaluated points to the other engine, unless a database answers', async () => {
+  const sql = `create table t (); do $$ begin if now() > '2020-01-01' then revoke all on t from anon; end if; end $$;`;
+  const { diagnostics } = await lintSql(sql);
+  expect(diagnostics).toMatchObject([
+    { code: 'unevaluated-sql', message: expect.stringMatching(/--engine postgres\.$/) },
+  ]);
+  const live = await onPostgres(sql, (client) => audit(client, migration(sql)));
+  expect(JSON.stringify(live.diagnostics)).not.toContain('--engine');
 });
 
 describe('what cannot be run', () => {

@@ -17,7 +17,7 @@ const CHANGING_WORDS = [
   'buckets',
 ];
 
-const WRITING_WORDS = new Set(['insert', 'update', 'delete', 'merge', 'truncate']);
+export const WRITING_WORDS = new Set(['insert', 'update', 'delete', 'merge', 'truncate']);
 /** In tokens: `into`, a schema, a dot and a name. */
 const LONGEST_TARGET = 4;
 

@@ -64,6 +64,23 @@ export function reachOf(template: string, session: Session): Change[] | undefine
   return reaches.length > 0 ? reaches.flat() : undefined;
 }
 
+/** SQL that does not parse never ran. Its author meant it to, so nothing is held against the objects that it names. */
+export function reachOfBroken(text: string, session: Session, reach = reachOf(text, session) ?? []): Change[] {
+  const names = namesIn(text);
+  const sweptSchemas = names.filter((_, place) => names[place - 2] === 'in' && names[place - 1] === 'schema');
+  const named = new Set(names);
+  return reach.filter(
+    ({ object }) => named.has(object.name) || ('schema' in object && sweptSchemas.includes(object.schema?.name ?? '')),
+  );
+}
+
+/** Literals count too, since they may be code. */
+function namesIn(text: string): string[] {
+  return [...tokens(text)].flatMap((token) =>
+    token.kind.endsWith('string') ? namesIn(token.text.replace(/['$]/g, ' ')) : nameOf(token),
+  );
+}
+
 function reachOfStatement(statement: readonly Token[], session: Session): Change[] | undefined {
   const words = statement.map(({ text }) => text);
   const [verb = ''] = words;

@@ -20,6 +20,7 @@ import { doubtGuess } from '../uncertainty.js';
 import { Actions } from './actions.js';
 import { Activation } from './activation.js';
 import { passesOf } from './loops.js';
+import { Alarm, alarmOf, handlerFor, outcomesOf, raises } from './self-tests.js';
 import { type Jump, type Path, Speculation } from './speculation.js';
 
 /** What a statement costs of the step budget, where looking at a row costs one. */
@@ -29,7 +30,6 @@ export const STEP_COST = 50;
 const MOST_GUESSED_PASSES = 100;
 
 const jumps = (step: Step) => step.kind === 'return' || step.kind === 'exit' || step.kind === 'continue';
-const raises = (steps: readonly Step[]) => steps.some((step) => step.kind === 'raise' && step.isError);
 
 /** The control flow of PL/pgSQL. Where it cannot tell which way the real database goes, it tries both. */
 export class Runner {
@@ -108,9 +108,14 @@ export class Runner {
     }
   }
 
-  private raise({ isError, message, condition, errcode }: Raise): void {
+  private conditionOf({ condition, errcode }: Raise): string {
+    return errcode ? templateOf(this.activation.value(errcode).value) : (condition ?? 'raise_exception');
+  }
+
+  private raise(step: Raise): void {
+    const { isError, message, condition } = step;
     if (!isError) return;
-    const raised = errcode ? templateOf(this.activation.value(errcode).value) : (condition ?? 'raise_exception');
+    const raised = this.conditionOf(step);
     const isRethrow = message === undefined && condition === undefined;
     const error = (isRethrow ? this.handling : undefined) ?? new PostgresError({ raised }, 'it raises an exception');
     // A check that fails here passed where the history was applied, so the block goes on.
@@ -118,8 +123,10 @@ export class Runner {
     else throw error;
   }
 
-  private block({ label, declares, body, handlers }: Block): Jump | undefined {
+  private block(block: Block): Jump | undefined {
+    const { label, declares, body, handlers } = block;
     const { session } = this;
+    const alarm = alarmOf(block);
     const jump = this.frame.variables.within(declares, label, () => {
       for (const slot of declares) this.activation.declare(slot);
       const { journal } = session.editor;
@@ -127,21 +134,30 @@ export class Runner {
       const depth = session.handlers.length;
       try {
         session.handlers.push(...handlers.map(({ conditions }) => conditions));
-        return this.steps(body);
+        if (!alarm) return this.steps(body);
+        return this.steps(body.slice(0, body.indexOf(alarm)), () => {
+          throw new Alarm(
+            { raised: alarm.kind === 'raise' ? this.conditionOf(alarm) : 'assert_failure' },
+            'it raises an exception',
+          );
+        });
       } catch (error) {
-        const handler =
-          error instanceof PostgresError &&
-          handlers.find(({ conditions }) => conditions.some((each) => error.matches(each)));
+        if (!(error instanceof PostgresError)) throw error;
+        const handler = handlerFor(error, handlers);
         if (!handler) throw error;
         session.handlers.length = depth;
         journal.rollBack(position);
         this.handling = error;
-        this.setSpecials({ sqlstate: error.sqlstate, sqlerrm: UNKNOWN });
+        this.setSpecials({ sqlstate: error instanceof Alarm ? UNKNOWN : error.sqlstate, sqlerrm: UNKNOWN });
         return this.steps(handler.body);
       } finally {
         session.handlers.length = depth;
       }
     });
+    for (const slot of outcomesOf(block)) {
+      const held = this.frame.held.get(slot);
+      if (held) this.frame.held.set(slot, { ...held, isGuess: true });
+    }
     return jump?.kind === 'exit' && label !== undefined && jump.label === label ? undefined : jump;
   }
 

@@ -5,7 +5,7 @@ import { bindExpr, syntaxCall } from '../../binder/expression.js';
 import { Scope } from '../../binder/scope.js';
 import { bindType, isSerial } from '../../binder/types.js';
 import type { Expr, RelationSource } from '../../catalog/expression.js';
-import type { Column, ColumnDefault, Relation, Table } from '../../catalog/model.js';
+import type { CatalogObject, Column, ColumnDefault, Relation, Table } from '../../catalog/model.js';
 import { nameInPath } from '../../catalog/quote.js';
 import { all, as, findOption, nameParts } from '../../sql/nodes.js';
 import { chooseName, relationNamed } from '../naming.js';
@@ -66,7 +66,7 @@ export function addOwnedSequence(session: Session, column: Column, options: read
   const site = unplaced({ excerpt: session.statement.sql });
   const arg: Expr = { kind: 'constant', ...site, value: nameInPath(sequence, session.lookup.path) };
   const id: Expr = { kind: 'cast', ...site, arg, type: { name: 'regclass' }, typeLocation: -1 };
-  setDefault(session, column, syntaxCall('nextval', [id], site));
+  setDefault(session, column, syntaxCall('nextval', [id], site), [sequence]);
 }
 
 export function addColumnExpressions(session: Session, column: Column, { constraints }: ColumnDef): void {
@@ -79,7 +79,12 @@ export function addColumnExpressions(session: Session, column: Column, { constra
   }
 }
 
-export function setDefault({ editor }: Session, column: Column, expr: Expr | undefined): void {
+export function setDefault(
+  { editor }: Session,
+  column: Column,
+  expr: Expr | undefined,
+  needs: readonly CatalogObject[] = needsOf(expr),
+): void {
   if (column.default) editor.remove(column.default);
   if (expr)
     editor.create<ColumnDefault>({
@@ -87,7 +92,7 @@ export function setDefault({ editor }: Session, column: Column, expr: Expr | und
       name: column.name,
       column,
       expr,
-      needs: needsOf(expr),
+      needs,
       partOf: [column],
     });
 }
@@ -100,8 +105,21 @@ export function copyColumn(
   { isLocal, withDefault }: { isLocal: boolean; withDefault: boolean },
 ): void {
   if (findColumn(table, from.name)) return;
-  const column = newColumn(session, table, from.name, from.type, { notNull: from.notNull, isLocal });
-  if (withDefault) setDefault(session, column, from.default?.expr);
+  const column = newColumn(session, table, from.name, from.type, {
+    notNull: from.notNull,
+    isLocal,
+    isIdentity: table.isPartition && from.isIdentity,
+  });
+  if (withDefault) setDefault(session, column, from.default?.expr, from.default?.needs);
+  if (!isLocal) copyGeneration(session, table, from);
   for (const child of childrenOf(session, table))
     copyColumn(session, child, column, { isLocal: false, withDefault: true });
+}
+
+/** Makes the copy of a generated column need what its model needs, with the table's own columns. */
+export function copyGeneration({ editor }: Session, table: Table, from: Column): void {
+  const column = from.isGenerated ? findColumn(table, from.name) : undefined;
+  if (!column) return;
+  const needs = from.needs.flatMap((each) => (each.kind === 'column' ? (findColumn(table, each.name) ?? []) : each));
+  editor.update(column, { isGenerated: true, needs });
 }

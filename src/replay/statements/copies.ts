@@ -100,8 +100,11 @@ function shapeOf(part: Part): string {
 /** The same expression over another table's columns. Those of indexes and checks hold no subqueries. */
 function onRow(expr: Expr, row: RelationSource): Expr {
   const moved = (each: Expr) => onRow(each, row);
-  if (expr.kind === 'column')
-    return columnOf(row, (expr.column ?? expr).name, { excerpt: expr.excerpt, location: expr.location });
+  if (expr.kind === 'column') {
+    const column = columnOf(row, (expr.column ?? expr).name, { excerpt: expr.excerpt, location: expr.location });
+    // A copied index is named after what its columns were called when the first was made.
+    return { ...column, name: expr.name };
+  }
   if ('args' in expr) return { ...expr, args: expr.args.map(moved) };
   if ('arg' in expr) return { ...expr, arg: moved(expr.arg) };
   if ('of' in expr) return { ...expr, of: moved(expr.of) };

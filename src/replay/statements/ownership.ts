@@ -1,5 +1,5 @@
 import type { Catalog } from '../../catalog/catalog.js';
-import type { CatalogObject, Role, Securable, UserType } from '../../catalog/model.js';
+import type { CatalogObject, Column, Role, Securable, UserType } from '../../catalog/model.js';
 import { ALL_PRIVILEGES, classOf } from '../../catalog/privileges.js';
 import { changeAcl, withNewOwner } from '../acl.js';
 import { dropObjects } from '../drop.js';
@@ -30,6 +30,8 @@ export const ownershipStatements: Handlers = {
     for (const object of securables(catalog)) {
       if (roles.includes(object.owner)) dropped.push(object);
       editor.update(object, { acl: changeAcl(object.acl, { ...revoke, privileges: ALL_PRIVILEGES[classOf(object)] }) });
+      for (const column of grantedColumns(object))
+        editor.update(column, { acl: changeAcl(column.acl, { ...revoke, privileges: ALL_PRIVILEGES.column }) });
       for (const policy of object.kind === 'table' ? object.policies : []) {
         const others = policy.roles.filter((role) => !roles.includes(role));
         if (others.length === 0) dropped.push(policy);
@@ -44,8 +46,14 @@ function securables(catalog: Catalog): Securable[] {
   return [...catalog.schemas.values(), ...catalog.relations(), ...catalog.routines()];
 }
 
+function grantedColumns(object: Securable | UserType): Column[] {
+  return 'columns' in object ? object.columns.filter(({ acl }) => acl.grants.length > 0) : [];
+}
+
 export function setOwner(session: Session, object: Securable | UserType, owner: Role): void {
   const { editor } = session;
+  for (const column of grantedColumns(object))
+    editor.update(column, { acl: withNewOwner(column.acl, object.owner, owner) });
   if (object.kind === 'type') editor.update(object, { owner });
   else editor.update(object, { owner, acl: withNewOwner(object.acl, object.owner, owner) });
   // A full dump repeats the platform's objects, and gives them away by their owner.

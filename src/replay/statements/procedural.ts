@@ -10,8 +10,10 @@ import { CallFrame, type Frame, parameterFrame } from '../evaluator/frame.js';
 import { Row, type Value } from '../evaluator/value.js';
 import { passOverBody, runBody, runRoutine } from '../procedural/calls.js';
 import { mayChangeCatalog, routineMayChangeCatalog } from '../procedural/effects.js';
+import { everything, reachOfBroken } from '../procedural/reach.js';
 import { reportMissingRoutine } from '../resolve.js';
 import type { Session } from '../session.js';
+import { doubtChanges } from '../uncertainty.js';
 import { followCode } from './data.js';
 import type { Handlers } from './handlers.js';
 
@@ -26,8 +28,11 @@ export const proceduralStatements: Handlers = {
       else followCode(code.text, session, run);
       return;
     }
-    if (body.problem) session.syntaxProblems.push({ ...body.problem, statement: at });
-    passOverBody(session, code.text, `This DO block was not evaluated: ${body.reason}.`, at);
+    if (body.problem) {
+      session.syntaxProblems.push({ ...body.problem, statement: at });
+      if (mayChangeCatalog(code.text, session))
+        doubtChanges(session, reachOfBroken(code.text, session, everything(session)), at);
+    } else passOverBody(session, code.text, `This DO block was not evaluated: ${body.reason}.`, at);
   },
 
   PrepareStmt({ name = '', query: node }, session) {

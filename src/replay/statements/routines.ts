@@ -4,6 +4,7 @@ import { bindOptional } from '../../binder/expression.js';
 import { sameInputs } from '../../binder/overloads.js';
 import { WrittenBody } from '../../binder/routine-source.js';
 import { bindType } from '../../binder/types.js';
+import type { RoutineBody } from '../../catalog/expression.js';
 import type { Name } from '../../catalog/lookup.js';
 import type { Parameter, Routine } from '../../catalog/model.js';
 import { resultType } from '../../catalog/signature.js';
@@ -26,6 +27,15 @@ const MODES: Partial<Record<string, Parameter['mode']>> = {
   FUNC_PARAM_VARIADIC: 'variadic',
   FUNC_PARAM_TABLE: 'table',
 };
+
+/** Postgres binds a BEGIN ATOMIC or RETURN body once, so it follows what it names through renames. */
+class AtomicBody extends WrittenBody {
+  private bound: RoutineBody | undefined;
+
+  override bind(routine: Routine): RoutineBody | undefined {
+    return (this.bound ??= super.bind(routine));
+  }
+}
 
 export const routineStatements: Handlers = {
   CreateFunctionStmt(node, session) {
@@ -118,7 +128,7 @@ function bodyOf(session: Session, { options, sql_body }: CreateFunctionStmt): Wr
       .flatMap(itemsOf)
       .filter((node) => Object.keys(node).length > 0)
       .map((node) => ({ ...statement, node }));
-    return new WrittenBody(catalog, sql, { statements, lookup });
+    return new AtomicBody(catalog, sql, { statements, lookup });
   }
   const option = findOption(options, 'as');
   const [text = ''] = strings(itemsOf(option?.arg));

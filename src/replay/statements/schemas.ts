@@ -1,3 +1,4 @@
+import type { Node } from '@pgsql/types';
 import type { Extension } from '../../catalog/model.js';
 import { quoteName } from '../../catalog/quote.js';
 import { findOption, textOf } from '../../sql/nodes.js';
@@ -7,6 +8,10 @@ import { refuseDuplicate } from '../naming.js';
 import { newSchema } from '../new-objects.js';
 import { creationSchema, resolveRole } from '../resolve.js';
 import type { Handlers } from './handlers.js';
+
+/** The order in which Postgres runs the statements inside CREATE SCHEMA. */
+const PASSES = ['CreateSeqStmt', 'CreateStmt', 'ViewStmt', 'IndexStmt', 'CreateTrigStmt', 'GrantStmt'];
+const passOf = (node: Node) => PASSES.findIndex((kind) => kind in node);
 
 export const schemaStatements: Handlers = {
   CreateSchemaStmt({ schemaname, authrole, schemaElts, if_not_exists }, session) {
@@ -22,7 +27,7 @@ export const schemaStatements: Handlers = {
     else session.announce('CREATE SCHEMA', newSchema(session, name, { owner }));
 
     const path = new Map([['search_path', `${quoteName(name)}, ${settings.get('search_path') ?? ''}`]]);
-    for (const node of schemaElts ?? [])
+    for (const node of (schemaElts ?? []).toSorted((a, b) => passOf(a) - passOf(b)))
       settings.during(path, owner, () => session.execute({ ...session.statement, node }));
   },
 

@@ -3,18 +3,20 @@ import { bindType } from '../../binder/types.js';
 import type { Relation, Table } from '../../catalog/model.js';
 import { all, as, findOption, nameParts, qualifiedName, relationName } from '../../sql/nodes.js';
 import { dropObjects } from '../drop.js';
+import type { Editor } from '../editor.js';
 import { PostgresError } from '../errors.js';
 import { refuseDuplicate, relationNamed } from '../naming.js';
 import { newColumn, newSequence, newTable } from '../new-objects.js';
 import { findColumn, relationSchema, resolveRelation, resolveTable } from '../resolve.js';
 import type { Session } from '../session.js';
-import { addColumn, addColumnExpressions, addOwnedSequence, copyColumn } from './columns.js';
+import { addColumn, addColumnExpressions, addOwnedSequence, copyColumn, copyGeneration } from './columns.js';
 import { addConstraints, type WrittenConstraint } from './constraints.js';
 import { copyPart, inheritParts, partsOf, releaseParts } from './copies.js';
 import type { Handlers } from './handlers.js';
 
 const LIKE_CONSTRAINTS = 1 << 2;
 const LIKE_DEFAULTS = 1 << 3;
+const LIKE_GENERATED = 1 << 4;
 const LIKE_IDENTITY = 1 << 5;
 const LIKE_INDEXES = 1 << 6;
 
@@ -103,11 +105,19 @@ export function attach({ editor }: Session, table: Table, parent: Table, isParti
   if (descendsFromTable(parent)) throw new PostgresError('duplicate_table', 'circular inheritance is not allowed');
   const link = isPartition ? { partOf: [...table.partOf, parent] } : { needs: [...table.needs, parent] };
   editor.update(table, { parents: [...table.parents, parent], isPartition, ...link });
+  if (isPartition) shareIdentity(editor, table, parent, true);
+}
+
+/** A partition draws from its parent's identity columns for as long as it is attached. */
+function shareIdentity(editor: Editor, partition: Table, parent: Table, isIdentity: boolean): void {
+  for (const column of partition.columns)
+    if (findColumn(parent, column.name)?.isIdentity) editor.update(column, { isIdentity });
 }
 
 export function detach(session: Session, table: Table, parent: Table): void {
   const { editor } = session;
   releaseParts(session, table, parent);
+  if (table.isPartition) shareIdentity(editor, table, parent, false);
   const without = <T>(list: readonly T[]) => list.filter((each) => each !== parent);
   editor.update(table, {
     parents: without(table.parents),
@@ -136,6 +146,7 @@ function copyLike(session: Session, table: Table, { relation, options = 0 }: Tab
   }
   const from = resolveRelation(session, relationName(relation));
   copyColumns(session, table, from, { isLocal: true, withDefault: (options & LIKE_DEFAULTS) !== 0 });
+  for (const column of options & LIKE_GENERATED ? from.columns : []) copyGeneration(session, table, column);
   for (const column of options & LIKE_IDENTITY ? table.columns : []) {
     if (!findColumn(from, column.name)?.isIdentity) continue;
     session.editor.update(column, { isIdentity: true });

@@ -3,16 +3,16 @@ import { isWideOpen } from '../../src/analysis/filters.js';
 import { audienceOf, isForm } from '../../src/analysis/intent.js';
 import type { Model } from '../../src/analysis/model.js';
 import { admitsAllRows, rightsOf, type Way } from '../../src/analysis/rights.js';
-import { type Scope, scopesOf } from '../../src/analysis/scopes.js';
+import { isOwnKey, type Scope, scopesOf } from '../../src/analysis/scopes.js';
 import type { Expr } from '../../src/catalog/expression.js';
-import type { Policy } from '../../src/catalog/model.js';
+import type { Clause, Policy } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
-import { alterPolicy } from '../fixes.js';
+import { alterPolicy, printPlainly } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 import { onTable, scopePolicy } from './scope-fix.js';
-import { doubtsOf, graded, isSome, whoCan } from './ways-wording.js';
+import { doubtsOf, graded, helperNotes, isSome, whoCan } from './ways-wording.js';
 
 export const policyAlwaysTrue: Rule = {
   id: 'policy-always-true',
@@ -38,17 +38,18 @@ export const policyAlwaysTrue: Rule = {
         ? 'has a branch that is always true'
         : audienceOf(policy) === 'server'
           ? 'is always true, and is not limited to the server by TO'
-          : worst.sessionTests.length > 0
+          : meaningOf(worst.clause).predicate !== true
             ? 'asks nothing that they lack'
             : 'is always true';
       const rows = ways.every(({ command }) => command === 'insert') ? 'any row into' : 'every row of';
       yield {
         subject: policy,
         ...graded(
-          `${whoCan([worst, ...ways])} ${rows} ${nameOf(policy.table)}: policy "${policy.name}" ${cause}.`,
+          `${whoCan([worst, ...rights.waysThrough(policy).filter(isWideOpen)])} ${rows} ${nameOf(policy.table)}: policy "${policy.name}" ${cause}.`,
           reservations.includes(undefined) ? undefined : reservations[0],
         ),
         at: spanOf(branch ?? worst.clause.expr),
+        related: helperNotes(worst),
         ...helpFor(policy, ways, scope, model),
         doubts: doubtsOf(worst),
       };
@@ -75,12 +76,18 @@ function isFault(way: Way, model: Model): boolean {
   return isLiteral && !(isOnlyCheck && isScoped) && !isEscalation;
 }
 
+const branchesOf = ({ expr }: Clause) => (expr.kind === 'or' ? expr.args : []);
+const isTrue = (expr: Expr, clause: Clause) => meaningOf({ ...clause, expr }).predicate === true;
+
 /** The alternative that makes the others pointless. */
 function trueBranchOf({ clause }: Pick<Way, 'clause'>): Expr | undefined {
-  const { expr } = clause;
-  return expr.kind === 'or'
-    ? expr.args.find((arg) => meaningOf({ ...clause, expr: arg }).predicate === true)
-    : undefined;
+  return branchesOf(clause).find((branch) => isTrue(branch, clause));
+}
+
+function withoutTrueBranches(clause: Clause): string | undefined {
+  const args = branchesOf(clause).filter((branch) => !isTrue(branch, clause));
+  const rest = args.length > 1 ? ({ ...clause.expr, kind: 'or', args } as const) : args[0];
+  return rest && printPlainly(rest, { row: clause.row });
 }
 
 function whyItMayBeMeant(way: Way, scope: Scope | undefined): string | undefined {
@@ -90,6 +97,7 @@ function whyItMayBeMeant(way: Way, scope: Scope | undefined): string | undefined
     return undefined;
   if (command === 'select') return 'Reading may be meant to be public.';
   if (command === 'insert') {
+    if (scope && isOwnKey(scope)) return 'That may be meant, if anyone may found one.';
     const isForged = scope?.isEvident && scope.column.notNull && audience !== 'everyone' && !isForm(policy.table);
     return isForged && (scope.ways.length > 0 || !caller.isSignedIn)
       ? undefined
@@ -107,14 +115,13 @@ function helpFor(
   model: Model,
 ): Pick<Problem, 'help' | 'sql'> {
   const clauses = ways.map(({ clause }) => clause);
-  const branches = clauses.map((clause) => trueBranchOf({ clause }));
-  if (!branches.includes(undefined))
-    return {
-      help: 'Take the branch out.',
-      sql: alterPolicy(policy, clauses, {
-        substitute: (expr) => (branches.includes(expr) ? 'false' : undefined),
-      })?.replaceAll(/ or false\b|\bfalse or /g, ''),
-    };
+  if (clauses.every((clause) => trueBranchOf({ clause }))) {
+    const rests = new Map(clauses.map((clause) => [clause.expr, withoutTrueBranches(clause)]));
+    const sql = [...rests.values()].includes(undefined)
+      ? undefined
+      : alterPolicy(policy, clauses, { substitute: (expr) => rests.get(expr) });
+    return { help: 'Take the branch out.', sql };
+  }
   if (audienceOf(policy) === 'server' && model.catalog.platform === 'supabase')
     return { help: 'The service role bypasses RLS, so it needs no policy.', sql: `drop policy ${onTable(policy)};` };
   if (policy.command === 'insert' && isForm(policy.table))

@@ -2,15 +2,13 @@ import { missesInput } from '../../src/analysis/callers.js';
 import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/filters.js';
 import { natureOf } from '../../src/analysis/intent.js';
 import type { Model } from '../../src/analysis/model.js';
-import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
 import { scopesOf } from '../../src/analysis/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
-import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { verbsOf } from '../wording.js';
 import { onTable } from './scope-fix.js';
-import { doubtsOf, graded, isSome, placeOf, whoCan } from './ways-wording.js';
+import { doubtsOf, graded, helperNotes, isSome, placeOf, whoCan } from './ways-wording.js';
 
 export const policyAnonBypass: Rule = {
   id: 'policy-anon-bypass',
@@ -45,9 +43,7 @@ export const policyAnonBypass: Rule = {
           reservations.includes(undefined) ? undefined : reservations[0],
         ),
         at: spanOf(worst.clause.expr),
-        related: meaningOf(worst.clause)
-          .helpers.slice(0, 1)
-          .map(({ name, at }) => ({ message: `It calls ${name}().`, at: headOf(at) })),
+        related: helperNotes(worst),
         ...(isAnon && model.catalog.platform === 'supabase'
           ? {
               help: 'Limit the policy to signed-in users. The service role bypasses RLS, so it needs no branch.',

@@ -39,19 +39,15 @@ export const policyUserMetadata: Rule = {
       const [first] = trusting.toSorted(
         (a, b) => Number(a.atom.kind !== 'compare') - Number(b.atom.kind !== 'compare'),
       );
-      if (!first || (policy.table.rls && ways.length === 0)) continue;
+      const readsUsers =
+        first?.path.rows.some(({ relation, reader }) => relation.schema.name === 'auth' && !reader) ?? false;
+      if (!first || (policy.table.rls && ways.length === 0 && !readsUsers)) continue;
       const open = ways.filter((way) => !policy.permissive || trusting.some(({ path }) => path === way.path));
       const [way] = open;
       const [helper] = meaningOf(first.clause).helpers;
-      const reads = first.path.rows.filter(
-        ({ relation, reader }) =>
-          way && relation.origin === 'platform' && !model.access.holds(reader ?? way.caller.role, 'select', relation),
-      );
-      const reservation = !way
-        ? 'RLS is off there for now.'
-        : reads.length > 0
-          ? 'For now the policy fails, since clients may not read auth.users.'
-          : rights.obstacleTo(way);
+      const obstacle = way ? rights.obstacleTo(way) : 'RLS is off there for now.';
+      const reservation =
+        readsUsers && !way ? 'For now the policy fails, since clients may not read auth.users.' : obstacle;
       const verbs = open.length > 0 ? verbsOf(open.map(({ command }) => command)) : 'reach';
       const at = first.atom.kind === 'compare' ? spanOf(first.atom.expr) : undefined;
       const isInPolicy = first.atom.kind === 'compare' && first.atom.expr.excerpt === first.clause.expr.excerpt;

@@ -92,12 +92,10 @@ function notesOn(trusts: readonly Trust[]): Note[] {
   const [{ row } = { row: undefined }] = trusts;
   const helper = row?.calls.at(-1)?.routine;
   return [
-    ...distinct
-      .slice(0, 2)
-      .map(({ way: { policy, clause } }) => ({
-        message: `Policy "${policy.name}" trusts it.`,
-        at: spanOf(clause.expr),
-      })),
+    ...distinct.slice(0, 2).map(({ way: { policy, clause } }) => ({
+      message: `Policy "${policy.name}" trusts it.`,
+      at: spanOf(clause.expr),
+    })),
     ...(row && helper
       ? [
           {

@@ -23,8 +23,10 @@ export function conditionFor({ column, kind, ways }: Scope, policy: Policy, mode
     const siblings = rightsOf(model)
       .waysOf(table, caller, command)
       .filter((way) => way.clause === clause);
+    const { row, paths } = meaningOf(clause);
     const isTight =
-      siblings.every((way) => tiesOn(way, column).length > 0) && siblings.length === meaningOf(clause).paths.length;
+      siblings.every((way) => tiesOn(way, column).some(({ columns }) => columns[0]?.row === row)) &&
+      siblings.length === paths.length;
     return other.permissive && isTight && (maySubselect || !readsOf(clause.expr).hasSubquery);
   });
   const isWrite = policy.command !== 'select';

@@ -1,14 +1,12 @@
 import { isWideOpen } from '../../src/analysis/filters.js';
 import { audienceOf } from '../../src/analysis/intent.js';
 import { judgeOpenWay } from '../../src/analysis/open-rows.js';
-import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
 import { scopesOf } from '../../src/analysis/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
-import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { scopePolicy } from './scope-fix.js';
-import { doubtsOf, graded, holderOf, placeOf, whoCan } from './ways-wording.js';
+import { doubtsOf, graded, helperNotes, holderOf, placeOf, whoCan } from './ways-wording.js';
 
 export const tenantUnscoped: Rule = {
   id: 'tenant-unscoped',
@@ -51,9 +49,7 @@ export const tenantUnscoped: Rule = {
         ),
         at: spanOf(way.clause.expr),
         related: [
-          ...meaningOf(way.clause)
-            .helpers.slice(0, 1)
-            .map(({ name, at }) => ({ message: `It calls ${name}().`, at: headOf(at) })),
+          ...helperNotes(way),
           ...scope.ways
             .filter((other) => other.policy !== policy)
             .slice(0, 1)

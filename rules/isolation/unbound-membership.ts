@@ -74,10 +74,7 @@ function reservationOf(leak: Leak, { access, recursions, tenancy }: Model): stri
     access.holds(role, command, table) &&
     access.holds(member.reader ?? role, 'select', member.relation);
   if (!isGranted) return 'It takes a grant that the history does not make.';
-  return (
-    whyItMayBeMeant(leak, tenancy) ??
-    (isMove ? 'Only its check of the new row is unbound, so a row can be moved to another tenant.' : undefined)
-  );
+  return whyItMayBeMeant(leak, tenancy) ?? (isMove ? 'Only its check of the new row is unbound.' : undefined);
 }
 
 function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: Model): Problem {
@@ -87,7 +84,9 @@ function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: M
   const who = worst.isAnyones
     ? 'Any signed-in user'
     : `Anyone listed in ${nameOf(member.relation)} for one ${nounOf(tenant)}${conditionsOf(worst)}`;
-  const what = `${verbsOf(commands)} the rows of every ${nounOf(scope.column)} in ${nameOf(policy.table)}`;
+  const what = leaks.every(({ isMove }) => isMove)
+    ? `move a row of ${nameOf(policy.table)} to any ${nounOf(scope.column)}`
+    : `${verbsOf(commands)} the rows of every ${nounOf(scope.column)} in ${nameOf(policy.table)}`;
   const itself =
     selfComparison?.left.kind === 'column'
       ? `${selfComparison.left.row.relation.name}.${selfComparison.left.name}`

@@ -6,7 +6,8 @@ import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import type { Way } from '../../src/analysis/rights.js';
 import type { Scope } from '../../src/analysis/scopes.js';
 import type { Column, Doubt } from '../../src/catalog/model.js';
-import type { Problem } from '../rule.js';
+import { headOf } from '../../src/source/source-file.js';
+import type { Note, Problem } from '../rule.js';
 import { nameOf, verbsOf, whoActsAs } from '../wording.js';
 
 /** `Any signed-in user can read and update`, from the ways of the least trusted caller among these. */
@@ -30,6 +31,12 @@ export function nounOf(column: Column): string {
 
 export function holderOf({ kind, column }: Scope): string {
   return kind === 'owner' ? 'user' : nounOf(column);
+}
+
+export function helperNotes({ clause }: Way): Note[] {
+  return meaningOf(clause)
+    .helpers.slice(0, 1)
+    .map(({ name, at }) => ({ message: `It calls ${name}().`, at: headOf(at) }));
 }
 
 /** An error, unless there is a reservation, which then ends the message. */

@@ -145,7 +145,7 @@ function canAddOwnRow({ table, user, way: { caller } }: Trust, model: Model): bo
 }
 
 /** The need that is most worth forging; undefined if a bare row will do, and false if the write gains nothing. */
-function forgedNeed({ needs, isGate, table, asksMore }: Trust, write: Way, command: Writing): Need | undefined | false {
+function forgedNeed({ needs, isGate, table, user }: Trust, write: Way, command: Writing): Need | undefined | false {
   const isKey = ({ kind, column }: Need) => kind === 'link' && isUniqueAlone(column);
   const isFree = (need: Need) =>
     !isKey(need) &&
@@ -166,10 +166,13 @@ function forgedNeed({ needs, isGate, table, asksMore }: Trust, write: Way, comma
     return command === 'update'
       ? (needs.find((need) => need.kind === 'mark' && isFree(need) && namesEntitlement(need.column.name)) ?? false)
       : false;
-  const link = asksMore && !isGate ? undefined : needs.find((need) => need.kind === 'link' && isFree(need));
+  const link = needs.find((need) => need.kind === 'link' && isFree(need));
   const mark = needs.find(
     (need) =>
-      need.kind === 'mark' && isFree(need) && (isGate || namesEntitlement(need.column.name)) && need.value !== null,
+      need.kind === 'mark' &&
+      isFree(need) &&
+      (namesEntitlement(need.column.name) ||
+        (isGate && isUniqueAlone(user) && need.value !== undefined && need.value !== null)),
   );
   return (
     (isGate ? (rank ?? link) : (link ?? rank)) ??
@@ -195,12 +198,9 @@ function isRank({ column, value }: Need): boolean {
 }
 
 /** A reservation, if there is one. False where this is how such tables are meant to work. */
-function judge(
-  { table, needs, isGate, user }: Trust,
-  need: Need | undefined,
-  write: Way,
-  { tenancy }: Model,
-): string | undefined | false {
+function judge(trust: Trust, need: Need | undefined, write: Way, model: Model): string | undefined | false {
+  const { table, needs, isGate, user, asksMore } = trust;
+  const { tenancy } = model;
   if (!need) return undefined;
   const { column, kind } = need;
   const isInOwnTenant = write.ties.some((tie) => 'lookup' in tie && tie.columns.some((each) => each.column !== user));
@@ -213,20 +213,24 @@ function judge(
   }
   const parent = referencesOf(table).find(({ from }) => from === column)?.table;
   if (namesEntitlement(column.name)) return undefined;
-  if (isGate) return false;
+  if (isGate || (asksMore && !tenancy.isTenantColumn(column))) return false;
+  if (asksMore) return 'It serves those who meet the other conditions of those policies.';
   const isToPerson = parent
     ? namesProfileTable(parent.name)
     : namesUser(column.name) || wordsOf(table.name).includes('follow');
   const hasMarks = needs.some((each) => each.kind === 'mark');
   if (
     !namesMembership(table.name) &&
+    !isUniqueAlone(user) &&
     !hasMarks &&
     (natureOf(table) === 'published' || (isToPerson && wordsOf(table.name).includes('follow')))
   )
     return false;
+  const isJoinable = rightsOf(model)
+    .waysOf(table, write.caller, 'insert')
+    .some((way) => reachesOwnRow(way, trust) && letsThrough(way, column));
   const isOpenGroup = wordsOf(parent?.name ?? column.name).some((word) => OPEN_GROUPS.includes(word));
-  if (isOpenGroup && write.command === 'insert' && !needs.some(isRank))
-    return 'Joining may be meant to be open to all.';
+  if (isOpenGroup && isJoinable && !needs.some(isRank)) return 'Joining may be meant to be open to all.';
   const isMembership =
     (namesMembership(table.name) && !isAddressedToOthers(table)) ||
     uniqueKeysOf(table).some((key) => key.length === 1 && key[0] === user);

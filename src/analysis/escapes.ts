@@ -2,10 +2,10 @@
 import type { Table } from '../catalog/model.js';
 import { isWideOpen, letsThrough, realFiltersOf } from './filters.js';
 import { isAddressedToOthers, isForm } from './intent.js';
-import { isUniqueAlone, referencesOf } from './keys.js';
 import type { Model } from './model.js';
 import { admitsStrangers, rightsOf, type Way } from './rights.js';
-import { type Scope, scopesOf, tiesOn } from './scopes.js';
+import { isOwnKey, type Scope, scopesOf, tiesOn } from './scopes.js';
+import { isLookup } from './ways.js';
 import { isChosenByClient, type Writing } from './write-guards.js';
 
 export interface Escape {
@@ -17,6 +17,8 @@ export interface Escape {
   /** Why it may be meant, or is hard to do. */
   readonly reservation: string | undefined;
 }
+
+const OUTSIDERS = 'Outsiders may be meant to write there.';
 
 const isOrdinary = ({ gates, isUnknown }: Way) => gates.length === 0 && !isUnknown;
 
@@ -39,12 +41,14 @@ function freeScopesOf(check: Way, command: Writing, model: Model): Scope[] {
   const { table } = check.policy;
   // One tie to a tenant or a parent places the row; its other columns are then only labels.
   if (check.ties.some(({ kind }) => kind !== 'owner')) return [];
-  return scopesOf(model, table).filter(({ column, kind, ways, isEvident }) => {
-    const isOwnKey =
-      kind !== 'owner' && isUniqueAlone(column) && !referencesOf(table).some(({ from }) => from === column);
-    // A row that names its writer may also name a recipient, or carry a tenant that no policy goes by.
-    const matters = admitsStrangers(check) ? isEvident : kind !== 'owner' && ways.some(({ part }) => part === 'using');
-    return matters && !isOwnKey && letsThrough(check, column) && isChosenByClient(column, check.caller.role, command);
+  return scopesOf(model, table).filter((scope) => {
+    const { column, kind, ways, isEvident } = scope;
+    // A row that names its writer may also name a recipient, or carry a tenant through which no one else gets at it.
+    const servesOthers = ({ part, ties }: Way) => part === 'using' && ties.every((tie) => tie.kind !== 'owner');
+    const matters = admitsStrangers(check) ? isEvident : kind !== 'owner' && ways.some(servesOthers);
+    return (
+      matters && !isOwnKey(scope) && letsThrough(check, column) && isChosenByClient(column, check.caller.role, command)
+    );
   });
 }
 
@@ -61,8 +65,10 @@ function byInsert(check: Way, scope: Scope, model: Model): Escape | undefined {
   const { table } = check.policy;
   const escape = (reservation?: string) => ({ check, scope, from: undefined, reservation });
   if (admitsStrangers(check)) {
-    // Whoever founds a tenant may be meant to name no one.
-    if (scope.kind === 'parent' && isAddressedToOthers(table)) return undefined;
+    const isFounding = check.filters.some(
+      (filter) => !isLookup(filter) && filter.kind === 'not' && filter.arg.kind === 'exists',
+    );
+    if (isFounding || (scope.kind === 'parent' && isAddressedToOthers(table))) return undefined;
     const isMeant =
       isForm(table) || !check.caller.isSignedIn || realFiltersOf(check).length > 0 || scope.ways.length === 0;
     return escape(isMeant ? 'That may be meant, as with a public form.' : undefined);
@@ -72,14 +78,11 @@ function byInsert(check: Way, scope: Scope, model: Model): Escape | undefined {
     return scope.kind === 'tenant' && !staysReadable(check, scope, model)
       ? escape('That may be meant, as with a request from outside.')
       : undefined;
-  if (!staysReadable(check, scope, model))
-    return escape(scope.kind === 'tenant' ? undefined : 'They cannot read it afterwards.');
+  if (!staysReadable(check, scope, model)) return escape(scope.kind === 'tenant' ? undefined : OUTSIDERS);
   const isPublic = rightsOf(model).waysOf(table, check.caller, 'select').some(isWideOpen);
   if (scope.kind !== 'tenant' || isPublic) return undefined;
   return escape(
-    model.tenancy.isTenantColumn(scope.column) && realFiltersOf(check).length === 0
-      ? undefined
-      : 'Outsiders may be meant to write there.',
+    model.tenancy.isTenantColumn(scope.column) && realFiltersOf(check).length === 0 ? undefined : OUTSIDERS,
   );
 }
 

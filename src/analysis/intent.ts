@@ -10,8 +10,10 @@ const PUBLISHED = set(`profile post comment like follow follower review rating r
   playlist track song album community club tournament match ranking plan price tier template`);
 const PRIVATE = set(`private secret invoice payment payout order transaction expense salary payroll billing wallet
   message conversation chat dm note notification document contract lead customer client patient medical health
-  prescription appointment booking reservation invitation invite token credential key session ticket address audit
+  prescription appointment booking reservation invitation invite token credential key ticket address audit
   subscription todo task journal diary file receipt statement balance card draft application`);
+/** These take their nature from the word before them, as `order_items` do. */
+const PARTS = set('item line detail entry record history participant member read attachment version data info log');
 const FORMS = set(`contact feedback waitlist waiting newsletter subscriber signup inquiry enquiry lead submission
   survey response request application report suggestion booking reservation appointment registration rsvp order review
   donation analytic event view visit click log error metric telemetry tracking impression flag complaint quote`);
@@ -26,7 +28,7 @@ const ENTITLEMENTS = set(`role permission privilege capability scope rank level 
 const FOR_EVERYONE = set('public publicly everyone everybody anyone anybody anon anonymous world guest');
 const FOR_SOME = set('own their my member owner participant admin staff');
 const FOR_SERVER = set('service system backend server cron webhook trigger edge worker internal');
-const KEYS = set('token code link secret id slug email');
+const KEYS = set('token code link secret id email');
 
 const has = (name: string, words: ReadonlySet<string>) => wordsOf(name).some((word) => words.has(word));
 /** The last word says what a thing is: `order_reviews` are reviews. */
@@ -37,8 +39,8 @@ export function natureOf({ name }: Relation): 'published' | 'private' | undefine
   const words = wordsOf(name);
   if (words.includes('private')) return 'private';
   if (words.includes('public') || namesProfileTable(name)) return 'published';
-  const known = words.findLast((word) => PUBLISHED.has(word) || PRIVATE.has(word));
-  return known === undefined ? undefined : PRIVATE.has(known) ? 'private' : 'published';
+  const head = words.findLast((word) => !PARTS.has(word)) ?? '';
+  return PRIVATE.has(head) ? 'private' : PUBLISHED.has(head) ? 'published' : undefined;
 }
 
 /** A table that visitors fill, such as a contact form or a log of page views. */
@@ -70,7 +72,10 @@ export function audienceOf({ name, table }: Policy): 'everyone' | 'key-holders' 
   const own = wordsOf(table.name);
   const words = wordsOf(name).filter((word) => !own.includes(word));
   const isByKey = words.some(
-    (word, place) => ['by', 'via', 'with'].includes(word) && words.slice(place + 1).some((each) => KEYS.has(each)),
+    (word, place) =>
+      ['by', 'via', 'with'].includes(word) &&
+      words[place + 1] !== 'user' &&
+      words.slice(place + 1).some((each) => KEYS.has(each)),
   );
   if (isByKey || words.join().includes('token,lookup')) return 'key-holders';
   if (words.some((word) => FOR_EVERYONE.has(word))) return 'everyone';

@@ -7,7 +7,8 @@ const MEMBERSHIPS = set(
   'member membership participant collaborator staff employee seat user role admin manager access',
 );
 const USERS = set('user profile member person owner uid');
-const PROFILES = set('user profile person people account app public auth');
+const PEOPLE = set('user profile person people');
+const QUALIFIERS = set('account app public auth');
 const GLOBAL = set('super superadmin superuser sysadmin platform system global root internal master');
 const LABELS = set('slug name code key domain type kind');
 const STANDING = set('active status state enabled disabled banned blocked suspended verified approved deleted');
@@ -56,7 +57,8 @@ export function namesUser(column: string): boolean {
 
 /** A table that has a row for every user, such as `profiles` or `app_users`. */
 export function namesProfileTable(table: string): boolean {
-  return wordsOf(table).every((word) => PROFILES.has(word));
+  const words = wordsOf(table);
+  return words.some((word) => PEOPLE.has(word)) && words.every((word) => PEOPLE.has(word) || QUALIFIERS.has(word));
 }
 
 /** Such as `super_admin` and `is_platform_staff`. */

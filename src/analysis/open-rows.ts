@@ -2,6 +2,8 @@
 import type { Catalog } from '../catalog/catalog.js';
 import { bucketOf, isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from './filters.js';
 import { audienceOf, natureOf } from './intent.js';
+import { isUniqueAlone } from './keys.js';
+import { namesTenantTable } from './names.js';
 import type { Model } from './model.js';
 import { admitsStrangers, rightsOf, type Way } from './rights.js';
 import type { Scope } from './scopes.js';
@@ -35,8 +37,8 @@ function judgeRead(way: Way, scope: Scope, model: Model): Verdict {
   if (audience === 'key-holders')
     return nature === 'published'
       ? undefined
-      : filters.some(picksSharedRows)
-        ? { reservation: 'That holds for the rows that are shared.' }
+      : filters.length > 0 && nature !== 'private'
+        ? { reservation: 'That holds for the rows that meet its other conditions.' }
         : LEAK;
   if (filters.length > 0)
     return nature === 'private' && audience !== 'everyone'
@@ -45,18 +47,25 @@ function judgeRead(way: Way, scope: Scope, model: Model): Verdict {
   const mayBeMeant = { reservation: 'That may be meant.' };
   if (audience === 'everyone')
     return nature === 'private' ? { reservation: 'Its name says that this is meant.' } : undefined;
+  const rights = rightsOf(model);
+  const all = rights.callers.flatMap((each) =>
+    rights.maySend(each.role, 'select', policy.table) ? rights.waysOf(policy.table, each, 'select') : [],
+  );
+  const isOpenToAnon = all.some((other) => !other.caller.isSignedIn && isWideOpen(other));
+  const isStatedPublic = all.some((other) => audienceOf(other.policy) === 'everyone' && isWideOpen(other));
+  if (isStatedPublic || (caller.isSignedIn && isOpenToAnon)) return undefined;
   if (audience === 'some') return nature === 'published' ? mayBeMeant : LEAK;
   // A policy for reading one's own rows would be pointless if all were meant to be public.
-  const isContradicted = rightsOf(model).callers.some((each) =>
-    rightsOf(model)
-      .waysOf(policy.table, each, 'select')
-      .some((other) => other.policy !== policy && other.policy.command === 'select' && other.ties.length > 0),
+  const isContradicted = all.some(
+    (other) => other.policy !== policy && other.policy.command === 'select' && other.ties.length > 0,
   );
   if (nature === 'private') return scope.isEvident ? LEAK : mayBeMeant;
   const isTenants = scope.kind === 'tenant' && scope.isEvident;
   if (nature === 'published')
     return isTenants && caller.isSignedIn && scope.ways.length > 0 && scope.column.notNull ? mayBeMeant : undefined;
   if (!caller.isSignedIn) return isContradicted || (isTenants && scope.column.notNull) ? mayBeMeant : undefined;
+  // The names of tenants are often shown to all users, so that they can find theirs.
+  if (namesTenantTable(policy.table.name) && isUniqueAlone(scope.column) && !isContradicted) return mayBeMeant;
   if (isTenants) return scope.column.notNull || isContradicted ? LEAK : mayBeMeant;
   return scope.isEvident || scope.kind !== 'owner' || isContradicted ? mayBeMeant : undefined;
 }

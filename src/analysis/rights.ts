@@ -145,13 +145,14 @@ export class Rights {
 
   private sightOf({ relation, reader }: RowVariable, caller: Caller): ReturnType<Sight> {
     const { access } = this.model;
-    if (relation.kind !== 'table') return 'shared';
-    if (relation.origin === 'assumed' || relation.doubts.length > 0) return reader ? 'shared' : 'own';
-    if (!access.isFiltered(reader ?? caller.role, relation)) return 'shared';
-    if (reader) return access.clausesFor(relation, reader, 'select', 'using').length > 0 ? 'own' : 'none';
+    if (relation.kind !== 'table') return 'all';
+    if (relation.origin === 'assumed' || relation.doubts.length > 0) return reader ? 'all' : 'some';
+    if (!access.isFiltered(reader ?? caller.role, relation)) return 'all';
+    if (reader) return access.clausesFor(relation, reader, 'select', 'using').length > 0 ? 'some' : 'none';
     const ways = this.waysOf(relation, caller, 'select');
-    if (ways.length === 0) return caller.role === PUBLIC && relation.policies.length > 0 ? 'own' : 'none';
-    return ways.some(admitsAllRows) ? 'shared' : 'own';
+    if (ways.length === 0) return caller.role === PUBLIC && relation.policies.length > 0 ? 'some' : 'none';
+    if (ways.some(admitsAllRows)) return 'all';
+    return ways.some((way) => way.isUnknown || admitsStrangers(way)) ? 'some' : 'own';
   }
 }
 

@@ -30,6 +30,11 @@ export function scopesOf(model: Model, table: Table): Scope[] {
   known.set(model, tables);
   const cached = tables.get(table);
   if (cached) return cached;
+  // Storage records who uploaded each file, whatever its policies go by.
+  if (table.origin === 'platform')
+    return table.columns.flatMap((column) =>
+      column.name === 'owner_id' ? [{ column, kind: 'owner', ways: [], isEvident: true }] : [],
+    );
   tables.set(table, []);
   const rights = rightsOf(model);
   const ways = rights.callers
@@ -40,6 +45,13 @@ export function scopesOf(model: Model, table: Table): Scope[] {
     .sort((a, b) => Number(b.isEvident) - Number(a.isEvident) || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   tables.set(table, scopes);
   return scopes;
+}
+
+/** The row is the tenant or the parent itself, so a new one is nobody else's. */
+export function isOwnKey({ column, kind }: Scope): boolean {
+  return (
+    kind !== 'owner' && isUniqueAlone(column) && !referencesOf(column.relation).some(({ from }) => from === column)
+  );
 }
 
 export function tiesOn({ ties }: Pick<Way, 'ties'>, column: Column): Tie[] {

@@ -42,8 +42,8 @@ export interface Demands {
   readonly sessionTests: readonly Atom[];
 }
 
-/** How much of a looked-up row's table the caller sees. */
-export type Sight = (row: RowVariable) => 'none' | 'own' | 'shared';
+/** How much of a looked-up row's table the caller sees: `own` if RLS is known to show a stranger nothing. */
+export type Sight = (row: RowVariable) => 'none' | 'own' | 'some' | 'all';
 
 export const isLookup = (part: Atom | Lookup): part is Lookup => 'rows' in part;
 
@@ -52,7 +52,7 @@ export function demandsOf(path: Path, row: RowVariable, caller: Caller, sightOf:
   const [ties, gates, filters] = [[] as Tie[], [] as (Atom | Lookup)[], [] as (Atom | Lookup)[]];
   const [sessionTests, left] = [[] as Atom[], [] as Atom[]];
   for (const atom of path.atoms) {
-    const outcome = decideFor(caller, atom) ?? (isPassedByAll(atom, caller) || undefined);
+    const outcome = decideFor(caller, atom) ?? (isPassedByAll(atom, caller, sightOf) || undefined);
     if (outcome === false) return undefined;
     if (!outcome) left.push(atom);
     else if (sessionInputsOf(atom).length > 0) sessionTests.push(atom);
@@ -76,7 +76,7 @@ export function demandsOf(path: Path, row: RowVariable, caller: Caller, sightOf:
     const namesCaller =
       atoms.some((atom) => sessionInputsOf(atom).length > 0 && !isInequality(atom)) ||
       columns.some(({ name }) => owned.includes(name));
-    const isFiltered = rows.some((each) => sightOf(each) === 'own');
+    const isFiltered = rows.some((each) => sightOf(each) !== 'all');
     if (columns.length === 0) {
       if (namesCaller && isEveryones(lookup)) sessionTests.push(...atoms);
       else gates.push(lookup);
@@ -130,8 +130,8 @@ function isPlain(atom: Atom): boolean {
 }
 
 /** Conditions that look like a test, and that no stranger fails. */
-function isPassedByAll(atom: Atom, caller: Caller): boolean {
-  if (atom.kind === 'not' && atom.arg.kind === 'exists') return isNeverFound(atom.arg, caller);
+function isPassedByAll(atom: Atom, caller: Caller, sightOf: Sight): boolean {
+  if (atom.kind === 'not' && atom.arg.kind === 'exists') return isNeverFound(atom.arg, caller, sightOf);
   if (termsOf(atom).some(isOpaque)) return false;
   if (atom.kind === 'compare' && atom.operator === '=') {
     const { left, right } = atom;
@@ -151,16 +151,27 @@ function isOrdinaryInput(input: SessionTerm): boolean {
 }
 
 /** Whether a lookup finds nothing for a stranger, as with a list of those who are banned. */
-function isNeverFound(lookup: Predicate, caller: Caller): boolean {
-  return pathsOf(lookup).every(({ rows, atoms }) =>
-    atoms.some((atom) => {
-      if (decideFor(caller, atom) === false) return true;
-      const isTied = atom.kind === 'compare' && atom.operator === '=' && sessionInputsOf(atom).some(isIdentity);
-      const [column] = isTied && !missesInput(atom, caller) ? columnsOf(atom) : [];
-      if (!column || !rows.includes(column.row)) return false;
-      const isOnePerUser = isProfile(column.row.relation) || atoms.some(asksForRank);
-      return !isOnePerUser || atoms.flatMap(columnsOf).some(({ name }) => namesStanding(name));
-    }),
+function isNeverFound(lookup: Predicate, caller: Caller, sightOf: Sight): boolean {
+  // Looking for other people's rows with the caller's rights finds none.
+  const isBlind = ({ rows, atoms }: Path) =>
+    rows.some(
+      (row) =>
+        sightOf(row) === 'none' ||
+        (sightOf(row) === 'own' &&
+          !isProfile(row.relation) &&
+          atoms.every((atom) => sessionInputsOf(atom).length === 0)),
+    );
+  return pathsOf(lookup).every(
+    ({ rows, atoms }) =>
+      isBlind({ rows, atoms }) ||
+      atoms.some((atom) => {
+        if (decideFor(caller, atom) === false) return true;
+        const isTied = atom.kind === 'compare' && atom.operator === '=' && sessionInputsOf(atom).some(isIdentity);
+        const [column] = isTied && !missesInput(atom, caller) ? columnsOf(atom) : [];
+        if (!column || !rows.includes(column.row)) return false;
+        const isOnePerUser = isProfile(column.row.relation) || atoms.some(asksForRank);
+        return !isOnePerUser || atoms.flatMap(columnsOf).some(({ name }) => namesStanding(name));
+      }),
   );
 }
 

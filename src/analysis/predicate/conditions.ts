@@ -5,7 +5,7 @@ import { type Closure, derivedFrom, type Environment } from './environment.js';
 import type { Lowering } from './lowering.js';
 import { and, isOpaque, not, or, type Predicate, type Term } from './model.js';
 import { anyMember, anyRow } from './rows.js';
-import { resolve, withTerm } from './values.js';
+import { resolve, whereNull, withTerm } from './values.js';
 
 /** Where a boolean expression has the wanted value. Where it is null, it has neither. */
 export function holds(lowering: Lowering, closure: Closure, wanted: boolean): Predicate {
@@ -23,7 +23,7 @@ function holdsPlainly(lowering: Lowering, leaf: Closure, wanted: boolean): Predi
     case 'not':
       return part(expr.arg, !wanted);
     case 'test': {
-      const passes = expr.is === null ? withTerm(lowering, { expr: expr.arg, env }, isNull) : part(expr.arg, expr.is);
+      const passes = expr.is === null ? whereNull(lowering, { expr: expr.arg, env }) : part(expr.arg, expr.is);
       return orOpposite(passes, wanted !== expr.negated);
     }
     case 'operator':

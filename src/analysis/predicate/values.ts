@@ -5,7 +5,7 @@ import type { Routine } from '../../catalog/model.js';
 import { typeOf } from '../../catalog/types.js';
 import { bodyOf } from '../bodies.js';
 import { readsOf } from '../reads.js';
-import { isNull } from './compare.js';
+import { isNull, OPPOSITES } from './compare.js';
 import { holds, unknown } from './conditions.js';
 import { type Closure, derivedFrom, type Environment, isRow } from './environment.js';
 import type { Lowering } from './lowering.js';
@@ -72,6 +72,18 @@ export function withTerm(lowering: Lowering, closure: Closure, next: Next<Term>)
     if (session?.kind === 'database-role' && !session.isLogin && env.user)
       return next({ kind: 'constant', value: env.user.name });
     return next(session ?? derivedFrom(leaf));
+  });
+}
+
+/** A comparison is null where one of its sides is. */
+export function whereNull(lowering: Lowering, closure: Closure): Predicate {
+  return resolve(lowering, closure, (leaf) => {
+    const { expr, env } = leaf;
+    const sides =
+      expr.kind === 'operator' && expr.left && OPPOSITES[expr.operator] ? [expr.left, expr.right] : undefined;
+    return sides
+      ? or(...sides.map((side) => whereNull(lowering, { expr: side, env })))
+      : withTerm(lowering, leaf, isNull);
   });
 }
 
@@ -170,7 +182,7 @@ function coalesce(
     and(!isPlain(leaf) || not(withTerm(lowering, leaf, isNull)), next(leaf)),
   );
   const fallback = coalesce(lowering, rest, closure, next);
-  return fallback === false ? given : or(given, and(withTerm(lowering, value, isNull), fallback));
+  return fallback === false ? given : or(given, and(whereNull(lowering, value), fallback));
 }
 
 /** A helper's result, with its parameters standing for the call's arguments. */

@@ -1,11 +1,12 @@
 import { type Escalation, escalationsOf, selfAssignedRanks } from '../../src/analysis/escalations.js';
+import { nounOf } from '../../src/analysis/keys.js';
 import type { Trust } from '../../src/analysis/trust.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Note, Problem, Rule } from '../rule.js';
 import { listOf, nameOf, whoActsAs } from '../wording.js';
 import { closeEscalation } from './close-escalation.js';
-import { doubtsOf, graded, nounOf } from './ways-wording.js';
+import { doubtsOf, graded } from './ways-wording.js';
 
 const MOST_NAMED = 3;
 

@@ -1,4 +1,5 @@
 import { PARTS } from '../../src/analysis/access.js';
+import { nounOf } from '../../src/analysis/keys.js';
 import { findUnboundChecks, type UnboundCheck, whyItMayBeMeant } from '../../src/analysis/memberships.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
@@ -9,7 +10,6 @@ import { spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';
 import { listOf, nameOf, verbsOf } from '../wording.js';
 import { bindMembership, type Leak } from './bind-membership.js';
-import { nounOf } from './ways-wording.js';
 
 export const unboundMembership: Rule = {
   id: 'unbound-membership',

@@ -1,11 +1,10 @@
 import { bucketOf } from '../../src/analysis/filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { referencesOf } from '../../src/analysis/keys.js';
-import { wordsOf } from '../../src/analysis/names.js';
+import { nounOf } from '../../src/analysis/keys.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import type { Way } from '../../src/analysis/rights.js';
 import type { Scope } from '../../src/analysis/scopes.js';
-import type { Column, Doubt } from '../../src/catalog/model.js';
+import type { Doubt } from '../../src/catalog/model.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Note, Problem } from '../rule.js';
 import { nameOf, verbsOf, whoActsAs } from '../wording.js';
@@ -20,13 +19,6 @@ export function whoCan([first, ...others]: readonly [Way, ...Way[]]): string {
 export function placeOf({ filters, policy }: Way): string {
   const bucket = filters.map(bucketOf).find((id) => id !== undefined);
   return bucket === undefined ? nameOf(policy.table) : `the bucket "${bucket}"`;
-}
-
-/** What a column refers to, going by its foreign key or else by its own name. */
-export function nounOf(column: Column): string {
-  const table = referencesOf(column.relation).find(({ from }) => from === column)?.table;
-  const words = wordsOf(table?.name ?? column.name).filter((word) => word !== 'id');
-  return (words.length > 0 ? words : wordsOf(column.relation.name)).join(' ') || 'tenant';
 }
 
 export function holderOf({ kind, column }: Scope): string {

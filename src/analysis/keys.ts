@@ -1,4 +1,5 @@
 import type { Column, Relation, Table } from '../catalog/model.js';
+import { wordsOf } from './names.js';
 
 /** The sets of columns that no two rows share. */
 export function uniqueKeysOf({ indexes }: Relation): Column[][] {
@@ -24,4 +25,11 @@ export function referencesOf(relation: Relation): Reference[] {
   return relation.constraints.flatMap(({ columns, references }) =>
     references ? columns.map((from, place) => ({ from, table: references.table, to: references.columns[place] })) : [],
   );
+}
+
+/** What a column refers to, going by its foreign key or else by its own name. */
+export function nounOf(column: Column): string {
+  const table = referencesOf(column.relation).find(({ from }) => from === column)?.table;
+  const words = wordsOf(table?.name ?? column.name).filter((word) => word !== 'id');
+  return (words.length > 0 ? words : wordsOf(column.relation.name)).join(' ') || 'tenant';
 }

@@ -4,7 +4,15 @@ import type { Config, Level } from '../config/config.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
 
-export const COMMANDS = ['snapshot', 'explain', 'compile'] as const;
+export const COMMANDS = ['access', 'snapshot', 'explain', 'compile'] as const;
+
+/** The formats of the commands that do not report findings. */
+const FORMATS: Partial<Record<(typeof COMMANDS)[number], readonly string[]>> = {
+  access: ['text', 'json', 'markdown'],
+  snapshot: ['json'],
+  explain: ['text'],
+  compile: [],
+};
 
 const OPTIONS = {
   format: { type: 'string', multiple: true },
@@ -68,9 +76,11 @@ export function parseArguments(args: readonly string[]): Arguments {
   if (positionals.some((operand) => /^postgres(ql)?:/.test(operand)))
     throw new InputError('A connection string goes after --db-url.');
   const named = COMMANDS.find((command) => command === positionals[0]);
-  if (named === 'snapshot' && given.some(({ name, value }) => name === 'format' && value !== 'json'))
-    throw new InputError('snapshot prints JSON only.');
-  if (named === 'compile' && last('format')) throw new InputError('compile prints SQL only.');
+  const formats = named && FORMATS[named];
+  if (named && formats && given.some(({ name, value }) => name === 'format' && !formats.includes(value)))
+    throw new InputError(
+      `${named} prints ${formats.map((format) => (format === 'json' ? 'JSON' : format)).join(', ') || 'SQL'} only.`,
+    );
   return {
     command: last('help') ? 'help' : last('version') ? 'version' : (named ?? 'lint'),
     operands: positionals.slice(named ? 1 : 0),

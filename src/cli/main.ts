@@ -4,5 +4,5 @@ import { setFlagsFromString } from 'node:v8';
 setFlagsFromString('--liftoff-only');
 
 // Loaded after the flag is set, since the parser compiles as it loads.
-const { runCli } = await import('./commands.js');
+const { runCli } = await import('./run.js');
 process.exitCode = await runCli(process.argv.slice(2));

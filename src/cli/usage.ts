@@ -2,12 +2,13 @@ export const USAGE = `Checks the row-level security that your Postgres migration
 
 Usage
   safegres-lint [path...]           Lint a project root, a folder, SQL files, Safegres documents, or - for stdin (default: .)
+  safegres-lint access [table]      Show who can do what to which rows; takes paths too
   safegres-lint snapshot [path...]  Print the tables, views, policies and functions as JSON
   safegres-lint explain [rule]      List the rules, or explain one
   safegres-lint compile [path...]   Print Safegres documents as CREATE POLICY statements
 
 Options
-  --format FORMAT    text (default), json, sarif or github; repeat it for several outputs
+  --format FORMAT    text (default), json, sarif, github or markdown; repeat it for several outputs
   --output FILE      Write the --format before it to a file
   --fail-on LEVEL    Exit 1 from this level up: error (default), warning, info or never
   --rule ID=LEVEL    Set a rule to error, warning, info or off; may be repeated

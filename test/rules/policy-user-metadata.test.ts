@@ -3,7 +3,7 @@ import { ANN, AS_ANN, AWAY, expectLeak, expectSound, plpgsqlHelper, rls, sqlHelp
 import { levelsOf } from '../support/lint.js';
 
 const RULE = 'policy-user-metadata';
-const METADATA = { role: 'admin', org: AWAY, tags: ['admin'] };
+const METADATA = { role: 'admin', org: AWAY, tags: ['admin'], vip: true };
 const reading = (condition, setup = '') => `
   create table members (org_id uuid, user_id uuid); create table docs (org_id uuid); ${rls('members', 'docs')}
   create policy own on members using (user_id = auth.uid()); ${setup}
@@ -21,6 +21,7 @@ test.each([
   ["(auth.jwt() ->> 'user_metadata')::jsonb ->> 'role' in ('admin', 'owner')"],
   ["jsonb_extract_path_text(auth.jwt(), 'user_metadata', 'role') = 'admin'"],
   ["(auth.jwt())['user_metadata']['role'] = '\"admin\"'"],
+  ["(auth.jwt() -> 'user_metadata' ->> 'vip')::boolean"],
   ["upper(auth.jwt() -> 'user_metadata' ->> 'role') = 'ADMIN'"],
   ["auth.jwt() -> 'user_metadata' -> 'tags' ? 'admin'"],
   [`auth.jwt() @> '{"user_metadata": {"role": "admin"}}'`],

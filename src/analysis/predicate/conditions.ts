@@ -5,6 +5,7 @@ import { type Closure, derivedFrom, type Environment } from './environment.js';
 import type { Lowering } from './lowering.js';
 import { and, isOpaque, not, or, type Predicate, type Term } from './model.js';
 import { anyMember, anyRow } from './rows.js';
+import { pickOf } from './session.js';
 import { resolve, whereNull, withTerm } from './values.js';
 
 /** Where a boolean expression has the wanted value. Where it is null, it has neither. */
@@ -27,6 +28,7 @@ function holdsPlainly(lowering: Lowering, leaf: Closure, wanted: boolean): Predi
       return orOpposite(passes, wanted !== expr.negated);
     }
     case 'operator':
+      if (expr.operator === '->>' || expr.operator === '->' || pickOf(expr)) return asFlag(lowering, leaf, wanted);
       return expr.left ? operation(lowering, expr, expr.left, env, wanted) : unknown(derivedFrom(leaf));
     case 'quantified':
       return quantified(lowering, expr, env, wanted);
@@ -34,10 +36,15 @@ function holdsPlainly(lowering: Lowering, leaf: Closure, wanted: boolean): Predi
       if (expr.mode === 'exists') return orOpposite(anyRow(lowering, expr.query, env, () => true));
       return unknown(derivedFrom(leaf));
     default:
-      return withTerm(lowering, leaf, (term) =>
-        isOpaque(term) ? unknown(term) : compare('=', term, { kind: 'constant', value: wanted }, expr),
-      );
+      return asFlag(lowering, leaf, wanted);
   }
+}
+
+/** A value that stands as a condition by itself. */
+function asFlag(lowering: Lowering, leaf: Closure, wanted: boolean): Predicate {
+  return withTerm(lowering, leaf, (term) =>
+    isOpaque(term) ? unknown(term) : compare('=', term, { kind: 'constant', value: wanted }, leaf.expr),
+  );
 }
 
 export function unknown(...terms: Term[]): Predicate {

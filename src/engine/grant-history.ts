@@ -36,8 +36,10 @@ function withHistory(acl: Acl, written: Acl, catalog: Catalog): Acl {
     );
     return from && privileges.length > 0 ? [{ ...revoke, from, privileges }] : [];
   });
+  // The dump guesses a REVOKE where a role has nothing. That stands only where the files would have given it something.
+  const byHand = acl.revokes.filter(({ from }) => written.grants.some(({ grantee }) => roleOf(grantee) === from));
   return {
     grants: acl.grants.map((grant) => ({ ...grant, at: (twinOf(grant) ?? grant).at })),
-    revokes: [...revokes, ...acl.revokes],
+    revokes: [...revokes, ...byHand],
   };
 }

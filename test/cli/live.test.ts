@@ -100,6 +100,17 @@ test('a REVOKE in the files shows that a lock is meant, until the database undoe
   });
 });
 
+test.each([
+  ['the files', 'revoke all on t from anon, authenticated;', '', 'warning policy-missing-grant p'],
+  ['hand', '', 'revoke all on t from anon, authenticated; drop policy p on t;', 'info rls-no-policy t'],
+])('a REVOKE by %s is read as it was meant', (_, written, byHand, expected) => {
+  const sql = `create table t (owner uuid primary key); alter table t enable row level security; ${written}
+    create policy p on t for select to authenticated using (owner = (select auth.uid()));`;
+  return onPostgres([sql, byHand], async (client) => {
+    expect(gist(await audit(client, migration(sql)))).toContain(expected);
+  });
+});
+
 test('a wrong password is one line and status 2, and is not echoed', () =>
   onPostgres([], async (client) => {
     const url = urlOf(client, 'postgres:hunter2');

@@ -13,7 +13,9 @@ const families = new Map(
 test.each(process.env.ALL_CASES ? all : [...families.values()])(
   '$name gives the findings of replay',
   async ({ text }) => {
-    const input = { cwd: '.', paths: [], sources: [{ path: '1.sql', text }], platform: 'supabase', preset: 'strict' };
+    // Only a history shows what one file did.
+    const config = { platform: 'supabase', preset: 'strict', rules: { 'migration-incomplete': 'off' } };
+    const input = { cwd: '.', paths: [], sources: [{ path: '1.sql', text }], config };
     const [replayed, embedded] = await Promise.all([
       runLint(input),
       runLint({ ...input, backend: { kind: 'embedded' } }),

@@ -20,6 +20,9 @@ export function addGrantHistory(catalog: Catalog, written: Catalog): void {
     const columns = new Map(twin?.columns.map((column) => [column.name, column]));
     for (const column of relation.columns) adopt(column, columns.get(column.name));
   }
+  // Rules ask whether a REVOKE came before a policy or after it.
+  for (const policy of catalog.tables().flatMap(({ policies }) => policies))
+    Object.assign(policy, { at: counterpartOf(policy, written)?.at ?? policy.at });
 }
 
 /** The privileges stay those of the database. */

@@ -69,7 +69,10 @@ test('objects of extensions and of the platform are never reported, and pgrst.db
      do $$ begin execute format('alter role authenticator in database %I set pgrst.db_schemas = ''api, auth''', current_database()); end $$;`,
     async (client) => {
       const report = await audit(client);
-      expect([gist(report), report.diagnostics]).toEqual([['error rls-disabled t'], []]);
+      expect([gist(report), report.diagnostics]).toEqual([
+        ['error rls-disabled t', 'info extension-in-public citext'],
+        [],
+      ]);
     },
   ));
 

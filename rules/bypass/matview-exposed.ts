@@ -24,7 +24,7 @@ export const matviewExposed: Rule = {
       const found = read?.severity === 'info' ? undefined : read;
       yield {
         subject: view,
-        severity: found?.severity ?? 'info',
+        severity: found?.severity ?? 'warning',
         message:
           found?.message ??
           `${whoActsAs(reader)} can read ${nameOf(view)}, a materialized view, which has no RLS. No protected data was found in it.`,

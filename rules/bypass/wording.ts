@@ -17,7 +17,8 @@ export function describeData({ data }: Disclosure): string {
     names.length > MOST_NAMED + 1
       ? [...names.slice(0, MOST_NAMED), `${names.length - MOST_NAMED} more columns`]
       : names;
-  return `${listOf(shown)} of ${nameOf(relation)}`;
+  const isSummary = data.every((each) => each.isSummary);
+  return `${isSummary ? 'a summary of ' : ''}${listOf(shown)} of ${nameOf(relation)}`;
 }
 
 /** Everyone through whom these roles hold a privilege on the object, as REVOKE lists them. */

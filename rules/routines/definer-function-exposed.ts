@@ -97,7 +97,7 @@ function hindranceOf({ kind, barrier }: Gain, { isAnonymous, isGuarded }: Verdic
   if (barrier === CREDENTIAL) return 'A token or a code that they pass is its only guard.';
   if (kind === 'unfollowed') return 'What that does could not be followed.';
   if (barrier === SHARED) return 'It seems to keep to rows that are public.';
-  if (barrier > OPEN) return 'Whether it checks the caller could not be followed.';
+  if (barrier > OPEN) return 'Something on the way, which may stop them, could not be followed.';
   if (!isGuarded) return 'It does not check that the data is theirs.';
   return isAnonymous
     ? 'Its check of the caller lets one with no session through.'

@@ -69,9 +69,7 @@ export function verdictOn(routine: Routine, role: Role, model: Model): Verdict {
   const gains = gainsOf(routine, result, role, model).filter(({ barrier }) => barrier < CHECKED);
   const [weighty] = gains.filter(isWeighty).sort((a, b) => a.barrier - b.barrier || rankOf(a) - rankOf(b));
   // A function that checks its caller may still log the attempt, or say that a row does not exist.
-  const [slight] = gains.filter(
-    ({ kind }) => kind === 'unfollowed' || !isGuarded || (kind === 'read' && !value.sensesCaller),
-  );
+  const [slight] = gains.filter(({ kind }) => kind === 'unfollowed' || kind === 'read' || !isGuarded);
   return { role, isAnonymous, gain: weighty ?? slight, isGrave: weighty?.barrier === OPEN, sensesCaller, isGuarded };
 }
 

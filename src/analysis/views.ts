@@ -4,6 +4,7 @@ import type { Column, Command, Relation, Role, Table, View } from '../catalog/mo
 import { someExpr } from '../catalog/walk.js';
 import { type Disclosure, disclosureOf, isOpenTo, mayUseColumn } from './disclosure.js';
 import type { Model } from './model.js';
+import { givesSet } from './trial/queries.js';
 import { trialOf } from './trial/trial.js';
 import { type Barrier, type Datum, lowest, NEVER, OPEN, raised, SHARED } from './trial/value.js';
 
@@ -130,11 +131,9 @@ function baseOf(view: View): Base | undefined {
 function isSimple(query: Query & { readonly kind: 'select' }): boolean {
   const { from, ctes, isGrouped, having, distinctOn, limit, offset, outputs } = query;
   const multiplies = outputs.some(({ expr }) =>
-    someExpr(expr, (each) =>
-      each.kind === 'call'
-        ? each.routines[0]?.returnsSet === true ||
-          /^(unnest|generate_series|jsonb?_(each|array_elements))/.test(each.name)
-        : each.kind === 'opaque' && each.args.length + Number(each.form?.kind === 'window') > 0,
+    someExpr(
+      expr,
+      (each) => givesSet(each) || (each.kind === 'opaque' && (each.args.length > 0 || each.form?.kind === 'window')),
     ),
   );
   return (

@@ -75,10 +75,13 @@ const VARIANTS = {
       'n notes',
     ),
     "declare r record; t text := ''; begin for r in select * from notes loop t := t || r.body; end loop; return t; end",
+    `declare n notes; begin n := jsonb_populate_record(null::notes, jsonb_build_object('id', p_id));
+     return private.body_of(n.id); end`,
     'declare c cursor for select body from notes; t text; begin open c; fetch c into t; return t; end',
     `begin ${WIPE} return 'ok'; end`,
     `begin ${WIPE} if not private.is_member(1) then return 'no'; end if; return 'ok'; end`,
     "begin delete from notes where id = p_id; return 'ok'; end",
+    "begin delete from notes where true; return 'ok'; end",
     "begin truncate notes; return 'ok'; end",
     "with gone as (delete from notes where id = p_id returning id) select 'ok'",
     "begin insert into notes (id, user_id, body) values (p_id, p_user, 'x') on conflict (id) do update set body = 'changed'; return 'ok'; end",
@@ -109,6 +112,11 @@ const VARIANTS = {
     refusing("private.role_in(1) is distinct from 'admin'"),
     refusing("(private.role_in(1) = 'admin') is not true"),
     refusing("auth.role() <> 'service_role'"),
+    refusing("coalesce(auth.email(), '') not like '%@example.test'"),
+    refusing("not (select coalesce((select role = 'admin' from profiles where id = auth.uid()), false))"),
+    'select body from notes where (id, user_id) = (p_id, auth.uid())',
+    'select body from notes where (org_id, auth.uid()) in (select org_id, user_id from members)',
+    'select body from notes limit case when private.is_member(1) then 1 else 0 end',
     refusing("not (private.verdict(1) ->> 'ok')::bool"),
     refusing("not exists (select from profiles where id = auth.uid() and role = 'admin')"),
     refusing('(select count(*) from members where user_id = auth.uid()) = 0'),
@@ -179,6 +187,7 @@ test.each([
     '(p_user uuid) returns bool as $$ select exists (select from members where user_id = p_user) $$',
     'answers a question',
   ],
+  ['a total', '() returns setof bigint as $$ select sum(views) from notes group by org_id $$', 'a summary of'],
   ['a count', '() returns bigint as $$ select count(*) from notes $$', 'answers a question'],
   ['public rows', '() returns setof text as $$ select body from notes where is_public $$', 'rows that are public'],
   ['a name', '(p_id uuid) returns text as $$ select username from profiles where id = p_id $$', 'returns username'],
@@ -211,6 +220,18 @@ test('what cannot be followed is a warning', async () => {
   const trigger = `create function private.guard() returns trigger language plpgsql as $$ begin perform private.assert_member(old.org_id); return new; end $$;
     create trigger guard before update on notes for each row execute function private.guard();`;
   expect(await levelsOf(RULE, SCHEMA + trigger + define(`begin ${WIPE} return ''; end`))).toEqual(['warning f']);
+});
+
+test.each([
+  "select body from notes where to_jsonb(notes) @> jsonb_build_object('user_id', auth.uid())",
+  refusing("auth.role() not like 'service%'"),
+  refusing("p_id::text <> 'q7Lm2Xc9Rt4Vb8'"),
+  guarded("execute 'select private.assert_member(1)';"),
+  'declare c cursor (who uuid) for select body from notes where user_id = who; t text; begin open c (auth.uid()); fetch c into t; return t; end',
+])('a sound check that is not understood is no error: %s', async (body) => {
+  const sql = SCHEMA + define(body);
+  expect(await onPostgres(sql, (client) => reaches(client, 'anon', {}, 'f'))).toBe(false);
+  expect(await levelsOf(RULE, sql)).toEqual(['warning f']);
 });
 
 test('sets, OUT parameters and the Vault give data away too', async () => {

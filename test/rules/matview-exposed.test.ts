@@ -10,7 +10,7 @@ test.each([
   ['error', 'create materialized view m as select * from sales;'],
   ['error', 'create view v with (security_invoker) as table sales; create materialized view m as table v;'],
   ['warning', 'create materialized view m as select user_id, sum(amount) from sales group by 1;'],
-  ['info', 'create policy everyone on sales for select using (true); create materialized view m as table sales;'],
+  ['warning', 'create policy everyone on sales for select using (true); create materialized view m as table sales;'],
 ])('%s: %s', async (level, view) => {
   const sql = TABLE + view;
   const findings = await findingsOf(RULE, sql);

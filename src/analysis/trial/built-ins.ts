@@ -30,14 +30,15 @@ const KEEPS_TEXT = oneOf(`
   regexp_split_to_\\w+ unnest jsonb?_(array_elements|each|extract_path)(_text)? jsonb?_object_keys to_jsonb? array`);
 const TAKES_NULLS = oneOf(`
   concat concat_ws format greatest least array_(append|prepend|cat|remove) jsonb?_build_\\w+ jsonb?_(object_)?agg
-  array_agg quote_nullable set_config num_(non)?nulls array`);
+  array_agg quote_nullable set_config num_(non)?nulls array jsonb?_populate_record(set)? array_(position|replace)
+  string_to_(array|table) jsonb_set_lax`);
 /** Only a figure about the data comes out of these. */
-const SUMS_UP = oneOf(`count sum avg stddev\\w* percentile_\\w+ cardinality array_length jsonb?_array_length
+const SUMS_UP = oneOf(`count stddev\\w* percentile_\\w+ cardinality array_length jsonb?_array_length
   (char_|octet_)?length similarity word_similarity ts_rank\\w* md5 digest hashtext\\w* row_number (dense_)?rank`);
 const MAKES_NEW = oneOf('gen_random_uuid uuid_generate_v\\d\\w* uuidv\\d gen_random_bytes nextval');
 const OTHERS = oneOf(`
   now current_(date|time|timestamp|database|schema) [gs]et_(byte|bit) local(time|timestamp) \\w+_timestamp date date_\\w+ age extract timezone make_\\w+
-  to_\\w+ abs round floor ceil(ing)? trunc sqrt power exp ln log mod sign random a?(sin|cos|tan2?) radians pi min max
+  to_\\w+ abs round floor ceil(ing)? trunc sqrt power exp ln log mod sign random sum avg a?(sin|cos|tan2?) radians pi min max
   bool_(and|or) every any_value mode jsonb?_\\w+ row_to_json array_\\w+ regexp_\\w+ generate_\\w+ quote_\\w+ position
   strpos overlay reverse chr ascii starts_with (en|de)code convert_\\w+ crypt gen_salt hmac sha\\d+ pgp_\\w+ \\w+_tsquery
   \\w*range like_escape similar_to_escape st_\\w+ pg_(try_)?advisory\\w+ pg_notify pg_sleep pg_\\w+_size pg_size_pretty

@@ -1,4 +1,5 @@
 import type { CallExpr, CaseExpr, Expr, OperatorExpr, QuantifiedExpr, SubqueryExpr } from '../../catalog/expression.js';
+import { isBuiltIn } from '../../catalog/types.js';
 import { withoutCasts } from '../../catalog/walk.js';
 import { holdsText } from '../data-names.js';
 import { sessionTermOf } from '../predicate/session.js';
@@ -38,7 +39,6 @@ import {
   type Outcome,
   partOf,
   PLAIN,
-  record,
   some,
   UNFOLLOWED,
   UNKNOWN,
@@ -58,7 +58,7 @@ export function evaluate(expr: Expr, frame: Frame): Value {
     case 'constant':
       return constant(expr.value);
     case 'variable':
-      return frame.variables.get(expr.slot) ?? PLAIN;
+      return frame.variables.get(expr.slot) ?? UNKNOWN;
     case 'column':
       return frame.rows.get(expr.source)?.((expr.column ?? expr).name, expr.position) ?? UNKNOWN;
     case 'whole-row':
@@ -72,7 +72,7 @@ export function evaluate(expr: Expr, frame: Frame): Value {
     case 'array':
       return apply('array', all(expr.args));
     case 'tuple':
-      return record(new Map(all(expr.args).map((value, place) => [`f${place + 1}`, value])));
+      return apply('array', [PLAIN, ...all(expr.args)]);
     case 'and':
     case 'or':
       return junction(expr.kind, expr.args, frame);
@@ -130,6 +130,12 @@ function junction(kind: 'and' | 'or', args: readonly Expr[], frame: Frame): Valu
 
 function operation({ operator, left: leftExpr, right: rightExpr }: OperatorExpr, frame: Frame): Value {
   const { trial } = frame;
+  if (operator === '=' && leftExpr?.kind === 'tuple' && rightExpr.kind === 'tuple')
+    return rowsEqual(
+      leftExpr.args,
+      rightExpr.args.map((each) => evaluate(each, frame)),
+      frame,
+    );
   const right = evaluate(rightExpr, frame);
   if (!leftExpr) return apply(operator, [right]);
   const left = evaluate(leftExpr, frame);
@@ -147,6 +153,12 @@ function operation({ operator, left: leftExpr, right: rightExpr }: OperatorExpr,
   // A member of a JSON argument is an argument of its own.
   const named = left.fields ? member : { ...member, given: left.given.map((arg) => `${arg}.${path.join('.')}`) };
   return operator.endsWith('>>') && hasNature(named, 'hostile') && !trial.isHostileKey(key) ? defused(named) : named;
+}
+
+function rowsEqual(lefts: readonly Expr[], rights: readonly Value[], frame: Frame): Value {
+  const values = lefts.map((each) => evaluate(each, frame));
+  const pairs = values.map((value, place) => compare('=', value, rights[place] ?? UNKNOWN, frame.trial.caller));
+  return valueOf(pairs.reduce(both), [...values, ...rights]);
 }
 
 function quantified({ operator, all, left: leftExpr, right }: QuantifiedExpr, frame: Frame): Value {
@@ -167,7 +179,10 @@ function quantified({ operator, all, left: leftExpr, right }: QuantifiedExpr, fr
   }
   const rows = rowsOf(list.query, frame);
   const member = behind(rows.values[0] ?? UNKNOWN, rows.barrier);
-  const { yes, no, neither } = compare(meant, left, member, caller);
+  const { yes, no, neither } =
+    leftExpr.kind === 'tuple' && leftExpr.args.length > 0
+      ? truthOf(behind(rowsEqual(leftExpr.args, rows.values, frame), rows.barrier), caller)
+      : compare(meant, left, member, caller);
   const isAbsent = Math.min(no, rows.emptiness);
   return result({ yes, no: isAbsent, neither }, [member, rows.filter]);
 }
@@ -216,12 +231,13 @@ function call(expr: CallExpr, frame: Frame): Value {
   const { name, schema, routines } = expr;
   const session = sessionTermOf(expr);
   if (session) return frame.trial.caller.valueOf(session, name, frame.user);
+  if (name === 'pg_trigger_depth') return constant(isBuiltIn(frame.calls[0]?.returns, 'trigger') ? 1 : 0);
   if (name === 'coalesce') return coalesce(expr.args, frame);
-  const isBuiltIn = routines.length === 0 && OWN_SCHEMAS.includes(schema) && isBuiltInFunction(name);
-  if (expr.aggregate && (isBuiltIn || routines.length > 0)) return aggregate(expr, frame);
+  const isKnown = routines.length === 0 && OWN_SCHEMAS.includes(schema) && isBuiltInFunction(name);
+  if (expr.aggregate && (isKnown || routines.length > 0)) return aggregate(expr, frame);
   const args = expr.args.map((arg) => evaluate(arg, frame));
   if (name === 'nullif') return nullif(args);
-  if (isBuiltIn || routines[0]?.schema.name === 'storage') return apply(name, args);
+  if (isKnown || routines[0]?.schema.name === 'storage') return apply(name, args);
   const result = callRoutine(expr, args, frame);
   if (result) return result.isSet ? behind(result.value, result.rows) : result.value;
   note(frame, {
@@ -269,6 +285,8 @@ function aggregate({ name, args, aggregate: options }: CallExpr, frame: Frame): 
       : first && PICKING_AGGREGATES.includes(name)
         ? first
         : apply(name, [PLAIN, ...values]);
+  const isTotal = name === 'sum' || name === 'avg';
+  const shown = isTotal ? { ...value, data: value.data.map((datum) => ({ ...datum, isSummary: true })) } : value;
   const ofNone = constant(name === 'count' ? 0 : null);
-  return decidedBy(barrier === OPEN ? value : either(behind(value, barrier), ofNone), ...values, filter?.value ?? NULL);
+  return decidedBy(barrier === OPEN ? shown : either(behind(shown, barrier), ofNone), ...values, filter?.value ?? NULL);
 }

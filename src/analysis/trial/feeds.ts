@@ -28,6 +28,8 @@ export function rowsOfFeed(feed: Feed, outer: Frame): Rows {
       const barrier = lowest(evaluate(feed.text, frame).outcomes.filter(({ kind }) => kind === 'hostile'));
       note(frame, { kind: 'injection', runner: frame.user, barrier, at });
       unfollowed('runs SQL that it builds as text');
+      // It may be an assertion.
+      if (!frame.trial.isAttack) demand(frame, UNFOLLOWED);
       break;
     }
     case 'truncate':

@@ -132,16 +132,33 @@ export function compare(operator: string, left: Value, right: Value, caller: Cal
       return { yes: passes ? doubt : NEVER, no: doubt, neither: NEVER };
     }
     if (a.kind === 'identity' && b.kind === 'identity') return { yes: max(doubt, CHECKED), no: doubt, neither: NEVER };
-    // A count or a level that the session decides, held against something else.
-    const isVerdict = (typeof x === 'number' && left.sensesCaller) || (typeof y === 'number' && right.sensesCaller);
+    // A count, a level or an object that the session decides, held against something else.
+    const isVerdict = isSessionVerdict(left, a) || isSessionVerdict(right, b);
     const floor = max(doubt, isVerdict ? caller.blurred : OPEN);
     const sharing = operator === '=' && (marksPublic(left, y) || marksPublic(right, x)) ? SHARED : OPEN;
     // A short constant is a mode or a default, and a long one may be a password written into the function.
     const isSecret = [x, y].every((each) => each === undefined || String(each).length >= SHORTEST_SECRET);
-    const match = isMatch ? max(costOfMatching(a), costOfMatching(b), sharing, isSecret ? secrecy : OPEN) : OPEN;
+    const match = isMatch
+      ? max(
+          costOfMatching(a),
+          costOfMatching(b),
+          sharing,
+          isSecret ? secrecy : OPEN,
+          isPassword(left, y) || isPassword(right, x) ? CREDENTIAL : OPEN,
+        )
+      : OPEN;
     return { yes: max(floor, match), no: floor, neither: NEVER };
   };
   return anyOf(left.outcomes.flatMap((a) => right.outcomes.map((b) => pair(a, b))));
+}
+
+function isSessionVerdict({ sensesCaller, fields }: Value, { kind }: Outcome): boolean {
+  return sensesCaller && (kind === 'constant' || (fields !== undefined && kind === 'plain'));
+}
+
+/** Whatever the argument is called, it is held against a constant that nobody would guess. */
+function isPassword({ given }: Value, other: Constant | undefined): boolean {
+  return given.length > 0 && typeof other === 'string' && /^(?=.*\d)(?=.*[g-z])[\w!@#+=/-]{12,}$/i.test(other);
 }
 
 function isCredential({ given }: Value, stored: Value): boolean {
@@ -159,6 +176,7 @@ function marksPublic({ data }: Value, other: Constant | undefined): boolean {
 
 function decide(operator: string, a: Constant, b: Constant): boolean | undefined {
   if (operator === '=') return String(a) === String(b);
+  if (operator.startsWith('~~') && a === '') return /^%*$/.test(String(b));
   if (['&&', '@>', '?'].includes(operator) && (a === '{}' || a === '[]')) return false;
   if (['&&', '<@'].includes(operator) && (b === '{}' || b === '[]')) return false;
   return typeof a === 'number' && typeof b === 'number' ? ORDERINGS[operator]?.(a, b) : undefined;

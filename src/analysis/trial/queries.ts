@@ -87,7 +87,10 @@ function select(query: Select, outer: Frame): Rows {
   };
   const kept = having && test(having, frame);
   const filter = decidedBy(sources.filter, condition?.value ?? NOTHING, kept?.value ?? NOTHING);
-  const reached = Math.max(isTotal ? OPEN : matched, kept?.yes ?? OPEN);
+  const limit =
+    query.limit &&
+    lowest(evaluate(query.limit, frame).outcomes.filter((each) => each.kind !== 'constant' || each.value !== 0));
+  const reached = Math.max(isTotal ? OPEN : matched, kept?.yes ?? OPEN, limit ?? OPEN);
   const values = outputs.map(({ expr }) =>
     reached < NEVER ? decidedBy(summarized(evaluate(expr, frame), query), isTotal ? filter : NOTHING) : NOTHING,
   );
@@ -106,7 +109,7 @@ function select(query: Select, outer: Frame): Rows {
         at: outer.at,
       });
   }
-  const isOneRow = isTotal ? !having : from.length === 0 && barrier === reached;
+  const isOneRow = isTotal ? !having : from.length === 0 && !outputs.some(({ expr }) => givesSet(expr));
   const emptiness = isOneRow
     ? condition && !isTotal
       ? untrue(condition)
@@ -155,6 +158,13 @@ export function columnsIn(root: Expr): Column[] {
   const columns: Column[] = [];
   walk(root, { expr: (expr) => void (expr.kind === 'column' && expr.column && columns.push(expr.column)) });
   return columns;
+}
+
+export function givesSet(expr: Expr): boolean {
+  return (
+    expr.kind === 'call' &&
+    (expr.routines[0]?.returnsSet ?? (SPREADING.test(expr.name) || expr.name.startsWith('generate_')))
+  );
 }
 
 function sourcesOf(item: FromItem): Source[] {

@@ -10,6 +10,7 @@ import { merge, past, type State, UNREACHED, withVariable } from './state.js';
 import {
   type Barrier,
   behind,
+  CHECKED,
   constant,
   decidedBy,
   defused,
@@ -96,7 +97,20 @@ export class Run {
   }
 
   private all(actions: readonly Action[], start: State): State {
-    return actions.reduce((state, action) => (state.barrier < NEVER ? this.one(action, state) : UNREACHED), start);
+    let state = start;
+    for (const action of actions) {
+      if (state.barrier >= NEVER) break;
+      state = state.barrier < CHECKED || this.base.trial.isAttack ? this.one(action, state) : this.abandon(state);
+    }
+    return state;
+  }
+
+  /** Behind a check of the caller anything may happen, and none of it is a finding. That is most of a long body. */
+  private abandon(state: State): State {
+    this.noteGuard();
+    this.raising = Math.min(this.raising, CHECKED);
+    this.returns.push({ state, value: either(state.variables.get(EMITTED) ?? NOTHING, PLAIN) });
+    return UNREACHED;
   }
 
   /** Evaluates something in a state, and gives the state after it. */

@@ -42,7 +42,7 @@ export interface Datum {
   readonly reader: Role;
   /** It was read outside any routine. */
   readonly isDirect: boolean;
-  /** It comes out only as the heading of a group of rows. */
+  /** It comes out only in a total, or as the heading of a group of rows. */
   readonly isSummary?: boolean;
   readonly barrier: Barrier;
   readonly at: Span | undefined;

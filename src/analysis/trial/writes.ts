@@ -7,6 +7,7 @@ import { referencesOf } from '../keys.js';
 import { namesMembership, namesTenantColumn, wordsOf } from '../names.js';
 import { evaluate, test } from './expressions.js';
 import { demand, type Frame, gated, type Influence, note, type Row, type Rows } from './frame.js';
+import { untrue } from './logic.js';
 import { rowsOf, scanAll, storedRow, withRow } from './queries.js';
 import {
   type Barrier,
@@ -103,7 +104,8 @@ function modify(query: Write, command: Command, relation: Relation, outer: Frame
   const inner = gated(joined.frame, matched, matched === OPEN);
   const written = assigned(query.assignments, inner);
   const change = { frame: joined.frame, barrier: Math.max(matched, demandValues(relation, written, inner)), filter };
-  const isSweep = filter.args.length === 0 && (query.where !== undefined || query.from.length > 0);
+  const isSweep =
+    filter.args.length === 0 && (query.from.length > 0 || (condition !== undefined && untrue(condition) < NEVER));
   const influence =
     command === 'delete' ? (isSweep ? 'upkeep' : 'chosen') : influenceOn(query.assignments, written, isSweep);
   report(relation, command, written, change, influence);

@@ -1,6 +1,7 @@
 // The privileges without which a policy never lets a row through.
 import type { Policy, Relation, Routine, Schema } from '../catalog/model.js';
 import { hasPrivilege } from '../catalog/privileges.js';
+import { PARTS } from './access.js';
 import type { Model } from './model.js';
 import { clausesOf, ownPolicies, type Use } from './policy-uses.js';
 import { readsOf } from './reads.js';
@@ -43,6 +44,14 @@ export function lacksToReach({ table }: Policy, { role, command }: Use, model: M
 export function lacksToEvaluate(policy: Policy, { role, command }: Use, { access, catalog }: Model): Lack[] {
   const isKnown = ({ origin, schema }: Relation) =>
     origin === 'project' || (origin === 'platform' && catalog.platform === 'supabase' && schema.name === 'auth');
+  // Next to `using (true)` the planner drops a permissive policy, and what it needs with it.
+  const isFolded = (part: 'using' | 'check') =>
+    access
+      .clausesFor(policy.table, role, command, part)
+      .some(
+        ({ policy: { permissive }, clause: { expr } }) => permissive && expr.kind === 'constant' && expr.value === true,
+      );
+  if (policy.permissive && PARTS[command].every(isFolded)) return [];
   return clausesOf(policy, command).flatMap(({ expr }) => {
     const { calls, relations } = readsOf(expr);
     return [

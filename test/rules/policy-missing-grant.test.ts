@@ -34,6 +34,8 @@ test.each([
   ['for select using (exists (select from app.staff))', READ],
   ['for select using (exists (select from app.staff))', `${READ} grant select on app.staff to authenticated`],
   ['for select using (user_id in (select id from auth.users))', READ],
+  ['for select using (user_id in (select id from auth.users))', `${READ} create policy q on app.notes using (true)`],
+  ['for select using (private.is_staff())', `${READ + CLOSE} create policy q on app.notes using (true)`],
 ])('it reports a policy %s after "%s" exactly if Postgres denies it', async (policy, rest) => {
   const sql = history(policy, rest);
   expect(await levelsOf(RULE, sql)).toEqual((await read(sql)) === '42501' ? ['warning notes'] : []);

@@ -1,4 +1,6 @@
 // The pieces that the SQL in help texts is made of.
+import { clausesOf } from '../src/analysis/policy-uses.js';
+import { wordsIn } from '../src/analysis/statement-words.js';
 import type { Catalog } from '../src/catalog/catalog.js';
 import type { Expr, Query } from '../src/catalog/expression.js';
 import { clipName, schemasOnPath, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';
@@ -7,10 +9,11 @@ import { type PrintOptions, printSql } from '../src/catalog/print.js';
 import { fullName, quoteName, quoteText } from '../src/catalog/quote.js';
 import { printParameters, printResult, signatureOf } from '../src/catalog/signature.js';
 import { isBuiltIn, typeOf } from '../src/catalog/types.js';
-import { walk } from '../src/catalog/walk.js';
+import { someExpr, walk } from '../src/catalog/walk.js';
 
 /** A schema that Supabase does not expose. A policy's helper needs no USAGE on its schema. */
 const HELPER_SCHEMA = 'private';
+const LONGEST_NUMBER = 200;
 export const CREATE_HELPER_SCHEMA = `create schema if not exists ${HELPER_SCHEMA};`;
 
 /** A name in the helpers' schema that no function has yet. */
@@ -58,9 +61,9 @@ function literalsIn(root: Expr | Query): Map<Expr, string> {
     expr(expr) {
       if (expr.kind === 'constant' && typeof expr.value === 'number') {
         // `1.0` is no integer, and a bigint does not fit a JavaScript number.
-        const { file, start, end } = expr.excerpt.spanBetween(expr.location, expr.location);
-        const written = file.text.slice(start, end);
-        if (Number(written) === expr.value) literals.set(expr, written);
+        const { file, start } = expr.excerpt.spanBetween(expr.location, expr.location);
+        const written = /^-?[\d.]+(e[+-]?\d+)?/i.exec(file.text.slice(start, start + LONGEST_NUMBER))?.[0];
+        if (written && Number(written) === expr.value) literals.set(expr, written);
       }
       // An IN list takes the type of its left side, but `array['a', 'b']` is text.
       if (expr.kind !== 'quantified' || expr.right.kind !== 'array' || expr.right.location >= 0) return;
@@ -108,10 +111,24 @@ export function replaceFunction(routine: Routine, body: string): string {
 
 type Changes = Pick<PrintOptions, 'substitute' | 'conditionFor'>;
 
+/** Printing loses a collation, a sample, the fields of an interval and a column definition list. */
+function isPrintedWrongly(root: Expr): boolean {
+  let isWrong = wordsIn(root.excerpt.span).some((word) => word === 'collate' || word === 'tablesample');
+  walk(root, {
+    source(source) {
+      isWrong ||= source.kind === 'function' && Boolean(source.types?.length);
+    },
+    expr(expr) {
+      isWrong ||= expr.kind === 'cast' && expr.type.name === 'interval' && Boolean(expr.type.modifiers?.length);
+    },
+  });
+  return isWrong;
+}
+
 function printClauses(policy: Policy, clauses: readonly (Clause | undefined)[], changes: Changes): string | undefined {
   const parts = [policy.using, policy.check].flatMap((clause) => {
     if (!clause || !clauses.includes(clause)) return [];
-    const sql = printPlainly(clause.expr, { row: clause.row, ...changes });
+    const sql = isPrintedWrongly(clause.expr) ? undefined : printPlainly(clause.expr, { row: clause.row, ...changes });
     return [sql && `\n  ${clause === policy.using ? 'using' : 'with check'} (${sql})`];
   });
   return parts.includes(undefined) ? undefined : parts.join('');
@@ -121,6 +138,12 @@ function printClauses(policy: Policy, clauses: readonly (Clause | undefined)[], 
 export function alterPolicy(policy: Policy, clauses: readonly Clause[], changes: Changes): string | undefined {
   const printed = printClauses(policy, clauses, changes);
   return printed && `alter policy ${quoteName(policy.name)} on ${fullName(policy.table)}${printed};`;
+}
+
+/** An ALTER POLICY for the clauses that hold these expressions, with SQL in the place of each. */
+export function replaceInPolicy(policy: Policy, replacements: ReadonlyMap<Expr, string>): string | undefined {
+  const clauses = clausesOf(policy).filter(({ expr }) => someExpr(expr, (each) => replacements.has(each)));
+  return alterPolicy(policy, clauses, { substitute: (expr) => replacements.get(expr) });
 }
 
 /** For what ALTER POLICY cannot change: whether it is permissive, and its command. */

@@ -1,14 +1,14 @@
 import { bodyOf } from '../../src/analysis/bodies.js';
 import { isCalled } from '../../src/analysis/house-names.js';
 import type { Model } from '../../src/analysis/model.js';
-import { clausesOf, ownPolicies, rolesBoundBy } from '../../src/analysis/policy-uses.js';
+import { clausesOf, exprsOf, ownPolicies, rolesBoundBy } from '../../src/analysis/policy-uses.js';
 import { readsOf } from '../../src/analysis/reads.js';
 import type { CallExpr, Expr } from '../../src/catalog/expression.js';
 import type { Policy, Routine } from '../../src/catalog/model.js';
 import { hasPrivilege } from '../../src/catalog/privileges.js';
 import { argumentTypes, printResult } from '../../src/catalog/signature.js';
-import { someExpr, sourcesUsedBy, spanOf, walk } from '../../src/catalog/walk.js';
-import { alterPolicy, printPlainly } from '../fixes.js';
+import { sourcesUsedBy, spanOf } from '../../src/catalog/walk.js';
+import { printPlainly, replaceInPolicy } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 
@@ -26,9 +26,7 @@ export const preferredHelper: Rule = {
     for (const [old, preferred] of Object.entries(model.house.preferredHelpers ?? {})) {
       const successors = model.catalog.routines().filter((routine) => isCalled(routine, preferred));
       for (const policy of ownPolicies(model)) {
-        const calls: CallExpr[] = [];
-        for (const { expr } of clausesOf(policy))
-          walk(expr, { expr: (each) => void (each.kind === 'call' && isCallOf(each, old) && calls.push(each)) });
+        const calls = exprsOf(policy).flatMap((expr) => (expr.kind === 'call' && isCallOf(expr, old) ? [expr] : []));
         const [first] = calls;
         if (!first) continue;
         yield {
@@ -56,8 +54,7 @@ function replaceCalls(
   successors: readonly Routine[],
   model: Model,
 ): string | undefined {
-  const clauses = clausesOf(policy).filter(({ expr }) => someExpr(expr, (each) => calls.some((call) => call === each)));
-  const hasSubquery = clauses.some(({ expr }) => readsOf(expr).hasSubquery);
+  const hasSubquery = clausesOf(policy).some(({ expr }) => readsOf(expr).hasSubquery);
   const replacements = new Map<Expr, string>();
   for (const call of calls) {
     const successor = successors.find((each) => canStandIn(each, call, policy, model));
@@ -67,7 +64,7 @@ function replaceCalls(
     if (!printed) return undefined;
     replacements.set(call, printed);
   }
-  return alterPolicy(policy, clauses, { substitute: (expr) => replacements.get(expr) });
+  return replaceInPolicy(policy, replacements);
 }
 
 /** It takes and gives the same, the policy's roles may call it, and it runs no policies, which could recurse. */

@@ -1,10 +1,9 @@
-import { clausesOf, ownPolicies } from '../../src/analysis/policy-uses.js';
+import { clausesOf, exprsOf, ownPolicies } from '../../src/analysis/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { columnsOf } from '../../src/analysis/predicate/model.js';
-import type { ColumnExpr } from '../../src/catalog/expression.js';
 import type { Column } from '../../src/catalog/model.js';
 import { isBuiltIn } from '../../src/catalog/types.js';
-import { spanOf, walk } from '../../src/catalog/walk.js';
+import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
@@ -24,9 +23,7 @@ export const policyJsonbAccess: Rule = {
   *check(model) {
     for (const policy of ownPolicies(model)) {
       const clauses = clausesOf(policy);
-      const written: ColumnExpr[] = [];
-      for (const { expr } of clauses)
-        walk(expr, { expr: (each) => void (each.kind === 'column' && isJson(each.column) && written.push(each)) });
+      const written = exprsOf(policy).flatMap((expr) => (expr.kind === 'column' && isJson(expr.column) ? [expr] : []));
       const columns = [...written, ...clauses.flatMap((clause) => columnsOf(meaningOf(clause).predicate))]
         .map(({ column }) => column)
         .filter(isJson)

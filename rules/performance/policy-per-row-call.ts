@@ -1,13 +1,12 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { findPerRowCalls, lookupBrokenBySubquery } from '../../src/analysis/per-row-calls.js';
 import { clausesOf, mayBeEnforced, ownPolicies, rolesBoundBy } from '../../src/analysis/policy-uses.js';
-import { wordsIn } from '../../src/analysis/statement-words.js';
 import type { CallExpr, Expr } from '../../src/catalog/expression.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { printType, typeOf } from '../../src/catalog/types.js';
-import { someExpr, spanOf } from '../../src/catalog/walk.js';
+import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
-import { alterPolicy, printPlainly } from '../fixes.js';
+import { printPlainly, replaceInPolicy } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
 
@@ -54,9 +53,6 @@ function label({ routines: [routine], schema, name }: CallExpr): string {
 }
 
 function hoist(policy: Policy, calls: readonly CallExpr[]): string | undefined {
-  const clauses = clausesOf(policy).filter(({ expr }) => someExpr(expr, (each) => calls.some((call) => call === each)));
-  // The model leaves COLLATE out, so such a clause would come back changed.
-  if (clauses.some(({ expr }) => wordsIn(expr.excerpt.span).includes('collate'))) return undefined;
   const wrapped = new Map<Expr, string>();
   for (const call of calls) {
     const [printed, type] = [printPlainly(call), typeOf(call)];
@@ -64,5 +60,5 @@ function hoist(policy: Policy, calls: readonly CallExpr[]): string | undefined {
     // Without the cast, `= any ((select f()))` would compare with the subquery's rows and not the array's members.
     wrapped.set(call, `(select ${printed})${type?.isArray ? `::${printType(type)}` : ''}`);
   }
-  return alterPolicy(policy, clauses, { substitute: (expr) => wrapped.get(expr) });
+  return replaceInPolicy(policy, wrapped);
 }

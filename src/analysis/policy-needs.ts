@@ -41,9 +41,9 @@ export function lacksToReach({ table }: Policy, { role, command }: Use, model: M
 }
 
 /** What the policy itself calls and reads, and the role may not. Postgres checks these before it looks at a row. */
-export function lacksToEvaluate(policy: Policy, { role, command }: Use, { access, catalog }: Model): Lack[] {
+export function lacksToEvaluate(policy: Policy, { role, command }: Use, { access }: Model): Lack[] {
   const isKnown = ({ origin, schema }: Relation) =>
-    origin === 'project' || (origin === 'platform' && catalog.platform === 'supabase' && schema.name === 'auth');
+    origin === 'project' || (origin === 'platform' && schema.name === 'auth' && access.apiRoles.includes(role));
   // Next to `using (true)` the planner drops a permissive policy, and what it needs with it.
   const isFolded = (part: 'using' | 'check') =>
     access

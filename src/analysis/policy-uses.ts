@@ -1,6 +1,8 @@
 // Who a policy binds, and in which commands.
 import { type Catalog, PUBLIC } from '../catalog/catalog.js';
+import type { Expr } from '../catalog/expression.js';
 import { type Clause, type Command, COMMANDS, type Policy, type Role } from '../catalog/model.js';
+import { walk } from '../catalog/walk.js';
 import { PARTS } from './access.js';
 import type { Model } from './model.js';
 import { meaningOf } from './predicate/meaning.js';
@@ -42,6 +44,13 @@ export function usesOf(policy: Policy, model: Model): Use[] {
 export function clausesOf({ using, check }: Policy, command?: Command): Clause[] {
   const parts = PARTS[command ?? 'update'].map((part) => (part === 'check' ? (check ?? using) : using));
   return [...new Set(parts)].filter((clause) => clause !== undefined);
+}
+
+/** Every expression that is written in its clauses, subqueries included. */
+export function exprsOf(policy: Policy): Expr[] {
+  const exprs: Expr[] = [];
+  for (const { expr } of clausesOf(policy)) walk(expr, { expr: (each) => void exprs.push(each) });
+  return exprs;
 }
 
 /** Whether only a role that skips RLS passes this way, as with `auth.role() = 'service_role'`. */

@@ -39,5 +39,9 @@ export function findIdleRevokes(object: Securable, model: Model): IdleRevoke[] {
       });
     });
   const columns = 'columns' in object ? object.columns : [];
-  return [...idleIn(object.acl, undefined), ...columns.flatMap((column) => idleIn(column.acl, column))];
+  const isPublic = object.acl.grants.some(({ grantee }) => grantee === PUBLIC);
+  return [
+    ...(isPublic ? idleIn(object.acl, undefined) : []),
+    ...columns.flatMap((column) => idleIn(column.acl, column)),
+  ];
 }

@@ -1,9 +1,10 @@
 import { CHECKED, OPEN } from '../../src/analysis/trial/value.js';
-import { readsThrough } from '../../src/analysis/views.js';
+import { readsThrough, writesThrough } from '../../src/analysis/views.js';
 import type { Relation } from '../../src/catalog/model.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf, whoActsAs } from '../wording.js';
+import { gravestRead } from './grade-read.js';
 import { describeData, doubtsOnWay, revokeAll } from './wording.js';
 
 const isUsers = ({ schema, name, origin }: Relation) =>
@@ -32,6 +33,12 @@ export const authUsersExposed: Rule = {
       if (!found || (found.disclosure.worth === 'keys' && found.disclosure.barrier > OPEN)) continue;
       const { role, disclosure } = found;
       const isCertain = disclosure.barrier === OPEN && disclosure.worth !== 'keys';
+      // This rule speaks alone, so its warning must not stand in for another's error.
+      if (
+        !isCertain &&
+        (writesThrough(view, model) ?? gravestRead(view, readsThrough(view, model))?.severity === 'error')
+      )
+        continue;
       yield {
         subject: view,
         severity: isCertain ? 'error' : 'warning',

@@ -6,7 +6,7 @@ import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Problem, Rule } from '../rule.js';
 import { nameOf, verbsOf, whoActsAs } from '../wording.js';
-import { gravestRead } from './grade-read.js';
+import { type GradedRead, gravestRead } from './grade-read.js';
 import { doubtsOnWay, granteesOf, revokeAll } from './wording.js';
 
 export const viewBypassesRls: Rule = {
@@ -51,7 +51,7 @@ export const viewBypassesRls: Rule = {
           ...subject,
           severity: read.severity,
           message: read.message + also,
-          ...(read.severity === 'info' ? keepFilter(view) : applyPolicies(view, read.severity === 'error', model)),
+          ...(read.severity === 'info' ? keepFilter(view) : applyPolicies(view, read, model)),
           doubts: doubtsOnWay(view, read.relation),
         };
       }
@@ -68,17 +68,19 @@ function keepFilter(view: View): Pick<Problem, 'help' | 'sql'> {
       };
 }
 
-function applyPolicies(view: View, isCertain: boolean, model: Model): Pick<Problem, 'help' | 'sql'> {
+function applyPolicies(view: View, { severity, read }: GradedRead, model: Model): Pick<Problem, 'help' | 'sql'> {
   const chain = new Set<Relation>([view]);
   for (const each of chain)
     if (each.kind === 'view' && each.query && !each.materialized)
       for (const { relation } of readsOf(each.query).relations) chain.add(relation);
   const readers = readersOf(view, model);
   const isReadable = (each: Relation) => readers.some((role) => model.access.holds(role, 'select', each));
-  const opening = isCertain ? '' : 'If it is meant to show more than the policies do, suppress this finding. ';
+  const isFromFunction = read.disclosure?.data.some(({ isDirect }) => !isDirect) ?? false;
+  const opening =
+    severity === 'error' ? '' : 'If it is meant to show more than the policies do, suppress this finding. ';
   const isGuarded = (each: Relation) =>
     each.kind === 'table' ? each.rls : each.kind === 'view' && !each.materialized && each.origin === 'project';
-  if (![...chain].every((each) => isReadable(each) && isGuarded(each))) {
+  if (isFromFunction || ![...chain].every((each) => isReadable(each) && isGuarded(each))) {
     return {
       help: `${opening}No policies stand behind all that it reads, so security_invoker is no cure. Filter it by the caller, or close it:`,
       sql: revokeAll(view, model.access.apiRoles),

@@ -4,7 +4,7 @@ import type { Column, Command, Relation, Role, Table, View } from '../catalog/mo
 import { someExpr } from '../catalog/walk.js';
 import { type Disclosure, disclosureOf, isOpenTo, mayUseColumn } from './disclosure.js';
 import type { Model } from './model.js';
-import { givesSet } from './trial/queries.js';
+import { givesSet } from './trial/sources.js';
 import { trialOf } from './trial/trial.js';
 import { type Barrier, type Datum, lowest, NEVER, OPEN, raised, SHARED } from './trial/value.js';
 
@@ -51,8 +51,8 @@ export function readsThrough(
         : [],
     );
     const isAggregate = view.query?.kind === 'select' && view.query.isGrouped;
-    // What a definer function gives to a view is that function's doing.
-    const own = data.filter(({ isDirect }) => isDirect);
+    // Under an invoker view, what a definer function gives is that function's doing.
+    const own = data.filter(({ isDirect, barrier }) => isDirect || (barrier === OPEN && !view.securityInvoker));
     return [{ role, disclosure: disclosureOf(model, role, view.name, own, rows.effects), sources, isAggregate }];
   });
 }

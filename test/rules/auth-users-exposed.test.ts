@@ -28,6 +28,12 @@ test('it speaks alone, and its help closes the view', async () => {
   expect(await onPostgres(fixed, (client) => runAs(client, 'anon', 'table v'))).toBe('42501');
 });
 
+test('a warning here does not hide an error on the same view', async () => {
+  const sql = `create table notes (user_id uuid, body text); alter table notes enable row level security;
+    create view v as select u.id, body from auth.users u join notes on user_id = u.id;`;
+  expect(await levelsOf('view-bypasses-rls', sql)).toEqual(['error v']);
+});
+
 test('ids alone are a warning', async () => {
   expect(await levelsOf(RULE, 'create view v as select distinct id from auth.users;')).toEqual(['warning v']);
 });

@@ -54,6 +54,8 @@ const VARIANTS = [
   [false, after("if p !~ '^[0-9]+$' then raise exception 'no'; end if;")],
   [false, after("perform from private.choices where name = p; if not found then raise exception 'no'; end if;")],
   [false, after('perform private.vet(p);')],
+  [false, after('perform p::int;')],
+  [true, after("if p !~ '^[^;]+$' then raise exception 'no'; end if;")],
   [false, after("p := format('%L', p);")],
 ] as const;
 

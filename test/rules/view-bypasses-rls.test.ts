@@ -20,6 +20,11 @@ test.each([
   ['error', 'create view v as select body from notes;'],
   ['error', 'create view v as select body from notes where auth.uid() is not null;'],
   ['error', 'create view v as select body from notes where user_id = auth.uid() or auth.uid() is null;'],
+  [
+    'error',
+    `create function private.all_notes() returns setof notes language sql security definer as 'table notes';
+     create view v as select body from private.all_notes();`,
+  ],
   ['error', 'create view v as select to_jsonb(n) as note from notes n;'],
   ['error', 'create view private.w as select * from notes; create view v as select body from private.w;'],
   [

@@ -58,6 +58,7 @@ export function apply(name: string, given: readonly Value[]): Value {
   if (name === 'format') return format(given);
   if (/^jsonb?_build_object$/.test(name)) return buildObject(given);
   const [first] = given;
+  if (name.startsWith('to_reg') && first?.outcomes.every(({ kind }) => kind === 'hostile')) return NULL;
   if (first?.fields && /^(to_jsonb?|row_to_json|jsonb?_strip_nulls)$/.test(name)) return first;
   const args = KEEPS_TEXT.test(name) && !isCleaning(name, given) ? given : given.map(defused);
   return derive(name, args, !TAKES_NULLS.test(name), !SUMS_UP.test(name));

@@ -1,7 +1,8 @@
 import type { Feed } from '../../catalog/flow.js';
 import { evaluate } from './expressions.js';
 import { demand, type Frame, note, type Rows } from './frame.js';
-import { memberOf, rowsOf } from './queries.js';
+import { rowsOf } from './queries.js';
+import { memberOf } from './sources.js';
 import { lowest, NOTHING, OPEN, UNFOLLOWED, UNKNOWN } from './value.js';
 
 const UNKNOWN_ROWS: Rows = { barrier: OPEN, emptiness: OPEN, names: [''], values: [UNKNOWN], filter: NOTHING };

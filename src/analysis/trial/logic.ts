@@ -188,7 +188,7 @@ function admitsAttack(operator: string, pattern: Constant | undefined): boolean 
   // A pattern anchored at both ends describes the whole text. SIMILAR TO always is.
   if (typeof pattern !== 'string') return false;
   const isAnchored = /^\(?(\^|\\A)/.test(pattern) && /(\$|\\Z)\)?$/.test(pattern);
-  return !isAnchored || /(?<!\\)\.[*+]/.test(pattern);
+  return !isAnchored || /(?<!\\)\.[*+]|\[\^/.test(pattern);
 }
 
 /** `left op ANY (array)` */

@@ -8,7 +8,8 @@ import { Caller } from './caller.js';
 import { test } from './expressions.js';
 import { type Effect, type Frame, Log, type Rows } from './frame.js';
 import { type Truth, untrue } from './logic.js';
-import { columnsIn, rowsOf, storedRow, withRow } from './queries.js';
+import { columnsIn, rowsOf } from './queries.js';
+import { storedRow, withRow } from './sources.js';
 import { type Result, Run } from './statements.js';
 import { argument, type Barrier, keyOfOutcome, NEVER, NULL, OPEN, PLAIN, UNFOLLOWED, type Value } from './value.js';
 

@@ -8,7 +8,8 @@ import { namesMembership, namesTenantColumn, wordsOf } from '../names.js';
 import { evaluate, test } from './expressions.js';
 import { demand, type Frame, gated, type Influence, note, type Row, type Rows } from './frame.js';
 import { untrue } from './logic.js';
-import { rowsOf, scanAll, storedRow, withRow } from './queries.js';
+import { rowsOf } from './queries.js';
+import { scanAll, storedRow, withRow } from './sources.js';
 import {
   type Barrier,
   CHECKED,

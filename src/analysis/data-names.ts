@@ -36,7 +36,7 @@ export function namesMoney(column: string): boolean {
 /** Such as `invite_code`, `p_token` and `api_key`. */
 export function namesCredential(name: string): boolean {
   const words = wordsOf(name).filter((word) => word.length > 1 && word !== 'input');
-  if (words.some((word) => QUANTITIES.has(word))) return false;
+  if (words.some((word) => QUANTITIES.has(word)) || /tokens/i.test(name)) return false;
   if (words.some((word) => CREDENTIALS.has(word))) return words.at(-1) !== 'id' && words.at(-1) !== 'name';
   if (words.join() === 'code') return true;
   return ['code', 'key'].includes(words.at(-1) ?? '') && words.some((word) => SECRET_KINDS.has(word));

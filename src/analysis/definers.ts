@@ -8,7 +8,7 @@ import type { Model } from './model.js';
 import type { Effect } from './trial/frame.js';
 import type { Result } from './trial/statements.js';
 import { trialOf } from './trial/trial.js';
-import { type Barrier, CHECKED, lowest, OPEN, UNFOLLOWED } from './trial/value.js';
+import { type Barrier, CHECKED, CREDENTIAL, lowest, OPEN, UNFOLLOWED } from './trial/value.js';
 
 export type Change = Effect & { readonly kind: 'write' };
 
@@ -68,8 +68,10 @@ export function verdictOn(routine: Routine, role: Role, model: Model): Verdict {
   const sensesCaller = isGuarded || value.sensesCaller || effects.some(({ barrier }) => barrier === CHECKED);
   const gains = gainsOf(routine, result, role, model).filter(({ barrier }) => barrier < CHECKED);
   const [weighty] = gains.filter(isWeighty).sort((a, b) => a.barrier - b.barrier || rankOf(a) - rankOf(b));
-  // A function that checks its caller may still log the attempt, or say that a row does not exist.
-  const [slight] = gains.filter(({ kind }) => kind === 'unfollowed' || kind === 'read' || !isGuarded);
+  // A function that checks its caller may still log the attempt, say that a row is missing, or look up whose a key is.
+  const [slight] = gains.filter(
+    ({ kind, barrier }) => !isGuarded || kind === 'unfollowed' || (kind === 'read' && barrier !== CREDENTIAL),
+  );
   return { role, isAnonymous, gain: weighty ?? slight, isGrave: weighty?.barrier === OPEN, sensesCaller, isGuarded };
 }
 

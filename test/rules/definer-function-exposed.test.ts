@@ -53,6 +53,7 @@ const VARIANTS = {
     'select body from notes where user_id = coalesce(p_user, auth.uid())',
     'select body from notes where auth.uid() is null or user_id = auth.uid()',
     'select private.body_of(p_id)',
+    "select body from (select body, token = coalesce(auth.jwt() ->> 'session_id', '') as is_current from notes) n",
     'select n.body from notes n left join members m on m.org_id = n.org_id and m.user_id = auth.uid()',
     "select string_agg(body, ',') from notes",
     'select to_jsonb(n)::text from notes n',

@@ -80,7 +80,10 @@ function select(query: Select, outer: Frame): Rows {
     reached < NEVER ? decidedBy(summarized(evaluate(expr, frame), query), isTotal ? filter : NOTHING) : NOTHING,
   );
   // An output that fails or is an empty set leaves no row.
-  const barrier = Math.max(reached, ...values.map(({ outcomes }) => lowest(outcomes)));
+  const barrier = Math.max(
+    reached,
+    ...values.map(({ outcomes }, place) => (mayGiveNothing(outputs[place]?.expr) ? lowest(outcomes) : OPEN)),
+  );
   const names = outputs.map(({ name }) => name);
   for (const source of from.flatMap(sourcesOf)) {
     if (source.kind === 'relation' && source.relation.kind === 'table')
@@ -111,6 +114,10 @@ function summarized(value: Value, { groupBy }: Select): Value {
     datum.column && keys.includes(datum.column) ? { ...datum, isSummary: true } : datum,
   );
   return { ...value, data };
+}
+
+function mayGiveNothing(expr: Expr | undefined): boolean {
+  return expr?.kind === 'call' && (expr.routines.length > 0 || givesSet(expr));
 }
 
 function emptinessOf(from: readonly FromItem[], barrier: Barrier, filter: Value, { trial }: Frame): Barrier {

@@ -2,6 +2,7 @@ import { missesInput } from '../../src/analysis/callers.js';
 import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/filters.js';
 import { natureOf } from '../../src/analysis/intent.js';
 import type { Model } from '../../src/analysis/model.js';
+import { isAbsenceTest } from '../../src/analysis/predicate/model.js';
 import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
 import { scopesOf } from '../../src/analysis/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
@@ -76,18 +77,15 @@ function passesUnknown(way: Way, model: Model): boolean {
   if (filters.some(picksOwnerlessRows)) return command !== 'insert';
   if (command === 'select' && filters.some(picksSharedRows)) return false;
   if (missing.some(({ kind }) => kind === 'is-null')) return true;
-  return (
-    filters.length === 0 &&
-    (command !== 'select' ||
-      (natureOf(table) !== 'published' && scopesOf(model, table).length > 0) ||
-      natureOf(table) === 'private' ||
-      missing.some((atom) => atom.kind === 'not' && atom.arg.kind !== 'exists'))
-  );
+  // To read past a list of the blocked matters only where the rows are someone's.
+  const isKept =
+    natureOf(table) === 'private' || (natureOf(table) !== 'published' && scopesOf(model, table).length > 0);
+  return filters.length === 0 && (command !== 'select' || isKept || !missing.every(isAbsenceTest));
 }
 
 function whyItMayBeMeant(way: Way): string | undefined {
   if (!isWideOpen(way)) return 'Those rows may be meant for guests.';
-  const isBlockList = way.sessionTests.every((atom) => atom.kind === 'not' && atom.arg.kind === 'exists');
+  const isBlockList = way.sessionTests.every(isAbsenceTest);
   return way.command === 'select' && (natureOf(way.policy.table) === 'published' || isBlockList)
     ? 'Reading may be meant to be public.'
     : undefined;

@@ -3,6 +3,7 @@ import type { Table } from '../catalog/model.js';
 import { isWideOpen, letsThrough, realFiltersOf } from './filters.js';
 import { isAddressedToOthers, isForm } from './intent.js';
 import type { Model } from './model.js';
+import { isAbsenceTest } from './predicate/model.js';
 import { admitsStrangers, rightsOf, type Way } from './rights.js';
 import { isOwnKey, type Scope, scopesOf, tiesOn } from './scopes.js';
 import { isLookup } from './ways.js';
@@ -65,9 +66,7 @@ function byInsert(check: Way, scope: Scope, model: Model): Escape | undefined {
   const { table } = check.policy;
   const escape = (reservation?: string) => ({ check, scope, from: undefined, reservation });
   if (admitsStrangers(check)) {
-    const isFounding = check.filters.some(
-      (filter) => !isLookup(filter) && filter.kind === 'not' && filter.arg.kind === 'exists',
-    );
+    const isFounding = check.filters.some((filter) => !isLookup(filter) && isAbsenceTest(filter));
     if (isFounding || (scope.kind === 'parent' && isAddressedToOthers(table))) return undefined;
     const isMeant =
       isForm(table) || !check.caller.isSignedIn || realFiltersOf(check).length > 0 || scope.ways.length === 0;
@@ -98,12 +97,8 @@ function byUpdate(check: Way, scope: Scope, model: Model): Escape | undefined {
   const inserts = rights.waysOf(policy.table, caller, 'insert').filter(isOrdinary);
   const isReadable = staysReadable(check, scope, model);
   const escape = (reservation?: string) => ({ check, scope, from, reservation });
-  if (
-    policy.check &&
-    from &&
-    (isTied(own.length > 0 ? own : [from]) || admitsStrangers(check)) &&
-    (own.length > 0 || admitsStrangers(check))
-  )
+  const isWeakerCheck = admitsStrangers(check) ? from !== undefined : isTied(own);
+  if (policy.check && isWeakerCheck)
     return escape(
       isReadable ? undefined : 'It takes an UPDATE with no WHERE clause, since the row must otherwise stay readable.',
     );

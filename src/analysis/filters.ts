@@ -4,7 +4,15 @@ import type { Column } from '../catalog/model.js';
 import { sessionInputsOf } from './callers.js';
 import { namesSharing, wordsOf } from './names.js';
 import { compare } from './predicate/compare.js';
-import { type Atom, columnsOf, termsOf, textsOf } from './predicate/model.js';
+import {
+  type Atom,
+  columnsOf,
+  type ColumnTerm,
+  isAbsenceTest,
+  isPresenceTest,
+  termsOf,
+  textsOf,
+} from './predicate/model.js';
 import { admitsStrangers, type Way } from './rights.js';
 import { isLookup, type Lookup, ownColumnsOf } from './ways.js';
 
@@ -14,23 +22,18 @@ const atomsOf = (filter: Atom | Lookup) => (isLookup(filter) ? filter.atoms : [f
 
 /** One that nearly every row meets: it is not deleted, it has a value, it is not the caller's, its parent exists. */
 export function isIncidental(filter: Atom | Lookup): boolean {
+  // A parent is found by its own key. Any other match is a list that the row must be on.
+  const isParentKey = ({ name, row }: ColumnTerm) => name === 'id' && isLookup(filter) && filter.rows.includes(row);
   return atomsOf(filter).every((atom) => {
     const columns = columnsOf(atom);
-    if (atom.kind === 'not' && atom.arg.kind === 'exists') return false;
-    if (columns.some(({ name }) => wordsOf(name).some((word) => DISCARDED.includes(word)))) return true;
-    if (sessionInputsOf(atom).length > 0) return true;
-    if (atom.kind === 'not' && atom.arg.kind === 'is-null')
-      return columns.every(({ name }) => wordsOf(name).at(-1) === 'id');
-    // A parent is found by its own key. Any other match is a list that the row must be on.
-    const [key] = isLookup(filter)
-      ? columns.filter(({ row }) => filter.rows.includes(row) && columns.length === 2)
-      : [];
-    return (
-      atom.kind === 'compare' &&
-      atom.operator === '=' &&
-      key !== undefined &&
-      columns.some(({ name, row }) => name === 'id' && isLookup(filter) && filter.rows.includes(row))
-    );
+    if (isAbsenceTest(atom)) return false;
+    if (
+      sessionInputsOf(atom).length > 0 ||
+      columns.some(({ name }) => wordsOf(name).some((word) => DISCARDED.includes(word)))
+    )
+      return true;
+    if (isPresenceTest(atom)) return columns.every(({ name }) => wordsOf(name).at(-1) === 'id');
+    return atom.kind === 'compare' && atom.operator === '=' && columns.length === 2 && columns.some(isParentKey);
   });
 }
 
@@ -74,8 +77,7 @@ export function letsThrough(way: Way, column: Column, value?: Constant): boolean
     .filter((filter) => ownColumnsOf(filter, column.relation).includes(column))
     .every((filter) => {
       if (isLookup(filter)) return isIncidental(filter);
-      if (filter.kind === 'not' && filter.arg.kind === 'is-null') return true;
-      return value !== undefined && holdsFor(filter, value) === true;
+      return isPresenceTest(filter) || (value !== undefined && holdsFor(filter, value) === true);
     });
 }
 

@@ -2,6 +2,9 @@
 import type { Policy, Relation } from '../catalog/model.js';
 import { namesProfileTable, wordsOf } from './names.js';
 
+/** Undefined where something is ordinary. Otherwise it is a fault, unless there is a reservation. */
+export type Verdict = { readonly reservation?: string } | undefined;
+
 const set = (words: string) => new Set(words.split(/\s+/));
 
 const PUBLISHED = set(`profile post comment like follow follower review rating reaction vote upvote kudo article blog
@@ -24,6 +27,10 @@ const RANKS = set(`admin administrator superadmin superuser sysadmin super owner
   operator root director supervisor support employee maintainer`);
 const ENTITLEMENTS = set(`role permission privilege capability scope rank level tier plan premium pro access right
   verified approved clearance`);
+
+const OPEN_GROUPS = set(
+  'club community event game room channel group league tournament course challenge session lobby match forum server',
+);
 
 const FOR_EVERYONE = set('public publicly everyone everybody anyone anybody anon anonymous world guest');
 const FOR_SOME = set('own their my member owner participant admin staff');
@@ -51,6 +58,11 @@ export function isForm({ name }: Relation): boolean {
 /** A table whose rows outsiders address to a tenant, such as bookings or requests to join. */
 export function isAddressedToOthers({ name }: Relation): boolean {
   return isA(name, REQUESTS) || wordsOf(name).includes('request');
+}
+
+/** What people may often join at will. */
+export function namesOpenGroup(name: string): boolean {
+  return has(name, OPEN_GROUPS);
 }
 
 /** Such as `admin` and `is_staff`. */

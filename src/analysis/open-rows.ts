@@ -1,15 +1,12 @@
 // Tells an open policy that gives away people's rows from one that publishes them.
 import type { Catalog } from '../catalog/catalog.js';
 import { bucketOf, isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from './filters.js';
-import { audienceOf, natureOf } from './intent.js';
+import { audienceOf, natureOf, type Verdict } from './intent.js';
 import { isUniqueAlone } from './keys.js';
 import { namesTenantTable } from './names.js';
 import type { Model } from './model.js';
 import { admitsStrangers, rightsOf, type Way } from './rights.js';
 import type { Scope } from './scopes.js';
-
-/** Undefined where it is ordinary. Otherwise it is a leak, unless there is a reservation. */
-export type Verdict = { readonly reservation?: string } | undefined;
 
 const LEAK = {};
 

@@ -1,7 +1,7 @@
 // Says in plain words which rows a set of ways admits.
 import { sessionInputsOf } from './callers.js';
 import { nounOf } from './keys.js';
-import { type Atom, columnsOf, type Term, termsOf } from './predicate/model.js';
+import { type Atom, columnsOf, isPresenceTest, type Term, termsOf } from './predicate/model.js';
 import { type Demands, isLookup, type Lookup, type Tie } from './ways.js';
 
 /** A way in words. Ways that differ only in the value of one condition are said as one. */
@@ -73,9 +73,11 @@ function phraseOf({ ties, filters, gates, isUnknown }: Demands): Phrase {
   return {
     rows: [...new Set(ties.map(rowsOf))].join(' and '),
     conditions: [
-      ...filters.flatMap((each) =>
-        isLookup(each) ? ofLookup(each, 'row', 'there is a match in') : [conditionOf(each, 'row', false)],
-      ),
+      ...filters
+        .filter((each) => !isImplied(each, filters))
+        .flatMap((each) =>
+          isLookup(each) ? ofLookup(each, 'row', 'there is a match in') : [conditionOf(each, 'row', false)],
+        ),
       ...ties.flatMap((tie) => ('lookup' in tie ? marks(tie.lookup, tie.kind === 'member' ? 'caller' : 'row') : [])),
       ...gates.flatMap((each) =>
         isLookup(each) ? ofLookup(each, 'caller', 'listed in') : [conditionOf(each, 'caller', true)],
@@ -84,10 +86,22 @@ function phraseOf({ ties, filters, gates, isUnknown }: Demands): Phrase {
   };
 }
 
+/** A column that is compared is not null. */
+function isImplied(filter: Atom | Lookup, all: readonly (Atom | Lookup)[]): boolean {
+  const [tested] = !isLookup(filter) && isPresenceTest(filter) ? columnsOf(filter) : [];
+  return all.some(
+    (other) =>
+      !isLookup(other) && other.kind === 'compare' && columnsOf(other).some(({ name }) => name === tested?.name),
+  );
+}
+
 /** A test of one looked-up row by itself, and not a join or the match with the caller. */
 function isMark(atom: Atom): boolean {
-  const isPresence = atom.kind === 'not' && atom.arg.kind === 'is-null';
-  return !isPresence && sessionInputsOf(atom).length === 0 && new Set(columnsOf(atom).map(({ row }) => row)).size === 1;
+  return (
+    !isPresenceTest(atom) &&
+    sessionInputsOf(atom).length === 0 &&
+    new Set(columnsOf(atom).map(({ row }) => row)).size === 1
+  );
 }
 
 const tablesOf = ({ rows }: Lookup) => [...new Set(rows.map(({ relation }) => relation.name))].join(' and ');

@@ -4,7 +4,7 @@ import { type Column, COMMANDS, type Table } from '../catalog/model.js';
 import { sessionInputsOf } from './callers.js';
 import { isUniqueAlone } from './keys.js';
 import type { Model } from './model.js';
-import { type Atom, columnsOf, type RowVariable, termsOf } from './predicate/model.js';
+import { type Atom, columnsOf, isPresenceTest, type RowVariable, termsOf } from './predicate/model.js';
 import { callerColumnsOf, equalitiesOf } from './predicate/paths.js';
 import { admitsAllRows, rightsOf, type Way } from './rights.js';
 import { isLookup, type Lookup } from './ways.js';
@@ -107,12 +107,9 @@ function needsOf(row: RowVariable, user: Column, { atoms }: Lookup): Need[] {
     const columns = columnsOf(atom);
     const kind = columns.some((each) => each.row !== row) ? 'link' : 'mark';
     // COALESCE leaves these beside the test that matters.
-    if (
-      atom.kind === 'not' &&
-      atom.arg.kind === 'is-null' &&
-      atoms.some((other) => other !== atom && columnsOf(other).some(({ column }) => column === columns[0]?.column))
-    )
-      return [];
+    const isTestedAgain = (other: Atom) =>
+      other !== atom && columnsOf(other).some(({ column }) => column === columns[0]?.column);
+    if (isPresenceTest(atom) && atoms.some(isTestedAgain)) return [];
     const constant = termsOf(atom).find((term) => term.kind === 'constant');
     const isPlain =
       atom.kind === 'compare' && atom.operator === '=' && termsOf(atom).some((term) => term.kind === 'column');

@@ -132,3 +132,13 @@ export function isOpaque(term: Term): boolean {
 export function isPinned(atom: Atom): boolean {
   return atom.kind === 'compare' && atom.operator === '=' && termsOf(atom).some(({ kind }) => kind === 'constant');
 }
+
+/** Whether it says only that something is not null. */
+export function isPresenceTest(atom: Atom): boolean {
+  return atom.kind === 'not' && atom.arg.kind === 'is-null';
+}
+
+/** Whether it says that there is no row of some kind. */
+export function isAbsenceTest(atom: Atom): boolean {
+  return atom.kind === 'not' && atom.arg.kind === 'exists';
+}

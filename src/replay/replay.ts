@@ -51,8 +51,12 @@ export async function replay(history: History): Promise<Replayed> {
 }
 
 function withWayOut(diagnostic: Diagnostic): Diagnostic {
-  const { code, message } = diagnostic;
-  return code === 'unevaluated-sql' ? { ...diagnostic, message: `${message} Try --engine postgres.` } : diagnostic;
+  const { code, message, at } = diagnostic;
+  // Embedded Postgres knows no more than replay does of psql's \if, or of a file that is missing.
+  const isPsql = at?.file.text.startsWith('\\i', at.start);
+  return code === 'unevaluated-sql' && !isPsql
+    ? { ...diagnostic, message: `${message} Try --engine postgres.` }
+    : diagnostic;
 }
 
 async function prepareDatabase(session: Session, history: History): Promise<void> {

@@ -71,6 +71,7 @@ export function reportUnevaluated(
 ): void {
   const existing = affected.filter(({ dropped }) => !dropped);
   const names = existing
+    .toSorted((a, b) => Number(b.origin === 'project') - Number(a.origin === 'project'))
     .slice(0, MOST_NAMES_SHOWN)
     .map((each) => ('schema' in each && each.schema ? `${each.schema.name}.${each.name}` : each.name));
   const more = existing.length > names.length ? ` and ${String(existing.length - names.length)} more` : '';

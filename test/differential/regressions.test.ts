@@ -32,6 +32,11 @@ test.each(
       create index c_a_idx on c (id, a); create index on p (a)`,
     'a copied index is named after the old column': `${PARTITIONED} create index on p (a); alter table p rename a to b;
       ${PARTITION} alter table p detach partition c`,
+    "pg_trigger lists a partition's copy of a trigger": `${PARTITIONED} ${PARTITION}
+      create function f() returns trigger language plpgsql as 'begin return new; end';
+      create trigger stamp before insert on p for each row execute function f();
+      do $$ declare t regclass; begin for t in select tgrelid from pg_trigger where tgname = 'stamp' and tgparentid <> 0
+      loop execute format('alter table %s enable row level security', t); end loop; end $$`,
     'a copied default goes with its sequence': `create table t (n serial); create table u (like t including all); drop table t cascade`,
     'a copied column stays generated': `create table t (a int, b int generated always as (a) stored);
       create table u (like t including all); create table v (like t including all); create table w () inherits (t);

@@ -142,8 +142,14 @@ test('what was not evaluated points to the other engine, unless a database answe
   expect(diagnostics).toMatchObject([
     { code: 'unevaluated-sql', message: expect.stringMatching(/--engine postgres\.$/) },
   ]);
+  expect((await lintSql('\\if :x\nselect 1;\n\\endif')).diagnostics[0].message).not.toContain('--engine');
   const live = await onPostgres(sql, (client) => audit(client, migration(sql)));
   expect(JSON.stringify(live.diagnostics)).not.toContain('--engine');
+});
+
+test("the project's own objects are named first among the uncertain", async () => {
+  const { diagnostics } = await after(`do $$ begin execute format('revoke all on %I from anon', now()); end $$`);
+  expect(diagnostics[0].message).toContain('Findings about public.orgs, ');
 });
 
 describe('what cannot be run', () => {

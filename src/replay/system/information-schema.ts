@@ -15,6 +15,7 @@ import {
   type SystemTable,
   systemTable,
   tables,
+  triggers,
   unknown,
   yesOrNo,
 } from './table.js';
@@ -173,10 +174,7 @@ export const informationSchema = (): Record<string, SystemTable> => ({
     update_rule: ({ references }) => FOREIGN_KEY_ACTIONS[references?.onUpdate ?? ''] ?? null,
   }),
   triggers: systemTable(
-    (extent) =>
-      membersOf(relations(extent), ({ triggers }) => triggers).flatMap((trigger) =>
-        trigger.events.map((event) => ({ trigger, event })),
-      ),
+    (extent) => triggers(extent).flatMap((trigger) => trigger.events.map((event) => ({ trigger, event }))),
     {
       trigger_schema: ({ trigger }) => trigger.relation.schema.name,
       trigger_name: ({ trigger }) => trigger.name,

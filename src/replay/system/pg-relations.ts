@@ -8,7 +8,16 @@ import { TRIGGER_BITS } from '../statements/triggers.js';
 import { indexDefinition, printed, printedDefault, typeModifier } from './definitions.js';
 import { typeId } from './object-ids.js';
 import { aclItems, printAcl } from './privileges.js';
-import { type Extent, membersOf, relations, type SystemTable, systemTable, tables, unknown } from './table.js';
+import {
+  type Extent,
+  membersOf,
+  relations,
+  type SystemTable,
+  systemTable,
+  tables,
+  triggers,
+  unknown,
+} from './table.js';
 
 const POLICY_COMMANDS = { select: 'r', insert: 'a', update: 'w', delete: 'd', all: '*' };
 const CONSTRAINT_TYPES = { primary: 'p', unique: 'u', foreign: 'f', check: 'c', exclusion: 'x' };
@@ -181,7 +190,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
     indexname: ({ name }) => name,
     indexdef: indexDefinition,
   }),
-  pg_trigger: systemTable((extent) => membersOf(relations(extent), ({ triggers }) => triggers), {
+  pg_trigger: systemTable(triggers, {
     oid: ({ id }) => id,
     tgname: ({ name }) => name,
     tgrelid: ({ relation }) => relation.id,
@@ -192,6 +201,7 @@ export const relationTables = (): Record<string, SystemTable> => ({
         (bits, [name, bit]) => (name === timing || events.includes(name) ? bits | bit : bits),
         Number(forEachRow),
       ),
+    tgparentid: ({ id, isCopy }) => (isCopy ? id : 0),
     tgisinternal: () => false,
   }),
 });

@@ -1,5 +1,5 @@
 import type { Catalog } from '../../catalog/catalog.js';
-import type { Relation, Routine, Table, UserType } from '../../catalog/model.js';
+import type { Relation, Routine, Table, Trigger, UserType } from '../../catalog/model.js';
 import { type Fields, UNKNOWN, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
 
@@ -48,6 +48,21 @@ export function relations({ catalog, only }: Extent): Relation[] {
 
 export function tables(extent: Extent): Table[] {
   return relations(extent).filter((relation) => relation.kind === 'table');
+}
+
+/** With the copies that partitions have of their parents' row triggers. A copy shares its original's id. */
+export function triggers(extent: Extent): (Trigger & { readonly isCopy?: boolean })[] {
+  const inherited = (relation: Relation): Trigger[] =>
+    relation.kind === 'table' && relation.isPartition
+      ? relation.parents.flatMap((parent) => [
+          ...parent.triggers.filter(({ forEachRow }) => forEachRow),
+          ...inherited(parent),
+        ])
+      : [];
+  return membersOf(relations(extent), (relation) => [
+    ...relation.triggers,
+    ...inherited(relation).map((trigger) => ({ ...trigger, relation, isCopy: true })),
+  ]);
 }
 
 export function routines({ catalog }: Extent): Routine[] {

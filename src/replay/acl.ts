@@ -76,5 +76,7 @@ export function findDefaults(
 export function aclOfNew(catalog: Catalog, objectClass: ObjectClass, owner: Role, schema: Schema | undefined): Acl {
   const global = findDefaults(catalog, objectClass, owner, undefined)?.acl ?? builtInAcl(objectClass, owner);
   const local = schema && findDefaults(catalog, objectClass, owner, schema)?.acl;
-  return local ? withGrants({ ...global, revokes: [...global.revokes, ...local.revokes] }, local.grants) : global;
+  const acl = local ? withGrants({ ...global, revokes: [...global.revokes, ...local.revokes] }, local.grants) : global;
+  // Postgres takes defaults that grant nothing, not even to the owner, for no defaults at all.
+  return acl.grants.length > 0 ? acl : builtInAcl(objectClass, owner);
 }

@@ -17,8 +17,8 @@ vi.mock('../../src/postgres/server/index.js', () => ({ queryServer: vi.fn() }));
 
 /** These need a history, or a server's statistics. schema-drift stays, and must find nothing. */
 const ONE_SIDED = ['ineffective-revoke', 'migration-incomplete', 'unused-index', 'table-bloat', 'extension-outdated'];
-/** Their level depends on whether, and when, a privilege was revoked. */
-const GRADED_BY_HISTORY = ['rls-no-policy', 'policy-missing-grant'];
+/** Its level depends on whether a policy or a REVOKE came first. */
+const GRADED_BY_HISTORY = ['policy-missing-grant'];
 const CONFIG = { platform: 'supabase', preset: 'strict', exposedSchemas: ['public', 'api'] };
 
 const rules = new RuleSet(RULES.filter(({ id }) => !ONE_SIDED.includes(id))).configure(await configOf(CONFIG, '.'), {});
@@ -42,6 +42,12 @@ function recursingIn(findings) {
   return [...new Set(affects.map(({ schema, table, command }) => `${command} on ${schema}.${table}`))];
 }
 
+/** The live reader takes a missing default grant to have been revoked, which only a history can confirm. */
+function forgetGuessedRevokes({ model, origin }) {
+  for (const relation of model.catalog.relations())
+    relation.acl = { ...relation.acl, revokes: relation.acl.revokes.filter(({ at }) => at?.file !== origin.script) };
+}
+
 /** The lines that only one side has, counting repeats. */
 function differ(topic, ours, theirs) {
   const counts = new Map();
@@ -58,6 +64,7 @@ export async function compare({ applied, dump, recursing, snapshot }) {
   const replayed = await replayProject(projectOfSources(sources), CONFIG);
   queryServer.mockReset().mockResolvedValue({ rows: [{ catalog: dump }], label: 'the judge' });
   const live = await readLive({ kind: 'server' }, [replayed], true, CONFIG);
+  forgetGuessedRevokes(live);
   const [findings, liveFindings] = [findingsIn(replayed), findingsIn(live)];
   const [entries, facts] = [entriesOf(snapshot), factsOfDump(dump)];
   const differences = Object.entries({ replay: replayed, live }).flatMap(([side, { model, diagnostics }]) => [

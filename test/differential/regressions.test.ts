@@ -21,6 +21,8 @@ test.each(
     'an owner can hold column grants': `create table t (a int); alter table t owner to anon; grant update (a) on t to anon`,
     'column grants pass to a new owner': `create table t (a int); alter table t owner to anon;
       grant update (a) on t to anon; alter table t owner to authenticated`,
+    'defaults that grant nothing count for none': `create schema s;
+      alter default privileges revoke all on functions from public, postgres; create function s.f() returns int return 1`,
     'DROP OWNED revokes column grants': `create role r; create table t (a int); grant select (a) on t to r; drop owned by r`,
     'a foreign key goes with a partition of its target': `${PARTITIONED} ${PARTITION}
       create table t (id int references p); drop table c cascade`,

@@ -33,7 +33,10 @@ class AtomicBody extends WrittenBody {
   private bound: RoutineBody | undefined;
 
   override bind(routine: Routine): RoutineBody | undefined {
-    return (this.bound ??= super.bind(routine));
+    if (this.bound) return this.bound;
+    const body = super.bind(routine);
+    // Its parts are bound when they are first read, so all are read now.
+    return (this.bound = body && { ...body });
   }
 }
 

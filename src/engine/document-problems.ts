@@ -2,7 +2,9 @@
 import type { Problem, Rule } from '../../rules/rule.js';
 import type { Table } from '../catalog/model.js';
 import { policyNamesOf } from '../safegres/compile/statements.js';
+import { exposuresOf, IDENTIFYING } from '../safegres/guards.js';
 import type { DeclaredPolicy, DeclaredTable } from '../safegres/model.js';
+import { knownCommandsOf } from '../safegres/privileges.js';
 import { type DocumentView, documentViewOf } from '../safegres/view.js';
 import { SourceFile, type Span } from '../source/source-file.js';
 import type { Database } from './database.js';
@@ -61,6 +63,9 @@ const ABOUT_REACH = [
   'write-escapes-scope',
 ];
 
+/** The safegres rules judge which open leaves are meant. These rules are left with what those pass over. */
+const OPENNESS = ['policy-always-true', 'tenant-unscoped'];
+
 const isOwnRule = ({ id }: Rule) => id.startsWith('safegres-') || id === 'unbound-membership';
 const tellsReach = (rule: Rule) => isOwnRule(rule) && rule.level === 'error';
 
@@ -90,6 +95,7 @@ export function findProblemsInDocument(
       const declared = table && view.tables.get(table);
       if (!declared || !isKnownWell(declared, advice, view) || (faulted.has(table) && ABOUT_REACH.includes(rule.id)))
         return [];
+      if (OPENNESS.includes(rule.id) && !admitsByExclusion(policyOf(found.problem, view), view)) return [];
       return [{ ...found, problem: placed(found.problem, declared, advice, view) }];
     });
   });
@@ -104,6 +110,11 @@ function withRealPlaces(problem: Problem): Problem {
   return { ...problem, at: real(problem.at), related: (problem.related ?? []).filter(({ at }) => real(at)) };
 }
 
+/** As `NOT AuthzDirectOwner` does. */
+function admitsByExclusion(policy: DeclaredPolicy | undefined, { document }: DocumentView): boolean {
+  return policy !== undefined && exposuresOf(policy, document, 'exclusion', IDENTIFYING).length > 0;
+}
+
 function isKnownWell(table: DeclaredTable, { needs }: Advice, { inexact, twins }: DocumentView): boolean {
   // Where the project has the table's policies as SQL too, the general rules have read those.
   const twin = twins.get(table);
@@ -113,7 +124,11 @@ function isKnownWell(table: DeclaredTable, { needs }: Advice, { inexact, twins }
     role && permissive !== undefined && privileges !== 'unknown';
   if (!table.isCreated || table.hasUnknownPolicies || !table.policies.every(isResolved)) return false;
   if (needs === 'policies') return table.rls === true || table.policies.length > 0;
-  return !inexact.has(table) && (needs === 'predicates' || (table.isPlain && table.areGrantsKnown));
+  return (
+    !inexact.has(table) &&
+    table.policies.every(knownCommandsOf) &&
+    (needs === 'predicates' || (table.isPlain && table.areGrantsKnown))
+  );
 }
 
 function placed(problem: Problem, table: DeclaredTable, { help, needs }: Advice, view: DocumentView): Problem {

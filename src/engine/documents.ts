@@ -46,7 +46,9 @@ export async function readDocumentFiles(
   const disk = new Disk(cwd);
   // A file that was named must be there.
   for (const path of named) disk.head(path);
-  const json = likely.filter((path) => !isScript(path)).map((path) => readJsonFile(disk.file(path)));
+  const json = likely
+    .filter((path) => !isScript(path))
+    .map((path) => readJsonFile(disk.file(path), named.includes(path)));
   const hasScripts = likely.some(isScript) || (others.length > 0 && json.some(({ isFragment }) => isFragment));
   const scripts = hasScripts ? [(await import('../safegres/read/scripts.js')).readScripts(likely, others, cwd)] : [];
   const documents = [...json, ...scripts].flatMap((each) => each.documents).filter(hasTables);

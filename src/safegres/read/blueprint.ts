@@ -1,10 +1,12 @@
 import { type Data, type DataObject, get, has, isWholeList, itemsIn, textIn } from '../../source/data.js';
+import type { Span } from '../../source/source-file.js';
 import { type DeclaredTable, Document } from '../model.js';
 import { snakeCase } from '../registry.js';
 import { addRelation } from './relations.js';
 import { forgetColumns, labelOf, markCreated, nameIn, provision } from './tables.js';
 
 export const BLUEPRINT_KEYS = ['tables', 'relations', 'entity_types', 'membership_types', 'storage', 'storage_config'];
+export const ENTITY_KEYS = ['table_provision', 'tableProvision', 'storage', 'storage_config', 'storageConfig'];
 const MODULE_KEYS = ['storage', 'storage_config', 'namespaces', 'functions', 'agents', 'graphs'];
 
 const partsOf = (data: Data | undefined): readonly Data[] => (data?.kind === 'object' ? [data] : itemsIn(data));
@@ -27,7 +29,7 @@ function hasSigns(data: Data): boolean {
   );
 }
 
-export function isBlueprint(data: Data): data is DataObject {
+function isBlueprint(data: Data): data is DataObject {
   const names = ['table_name', 'ref', 'module', 'name', '$type', 'source', 'prefix', 'policies', 'provisions'];
   return BLUEPRINT_KEYS.some((key) => partsOf(get(data, key)).some((part) => has(part, ...names) && hasSigns(part)));
 }
@@ -37,9 +39,36 @@ export function isLoneTable(data: Data): data is DataObject {
   return has(data, 'table_name') && has(data, 'policies') && hasSigns(data);
 }
 
+const holding = (key: string, items: readonly Data[], at: Span): DataObject => ({
+  kind: 'object',
+  properties: new Map([[key, { key: at, value: { kind: 'list', items, isOpen: false, at } }]]),
+  isOpen: false,
+  at,
+});
+
+/** An entity type that stands alone, as the SDK takes it, is a blueprint with that one entry. */
+export function asBlueprint(data: Data): DataObject | undefined {
+  const isEntityType = has(data, 'prefix') && has(data, ...ENTITY_KEYS);
+  const blueprint = isEntityType ? holding('entity_types', [withSnakeKeys(data)], data.at) : data;
+  return isBlueprint(blueprint) ? blueprint : undefined;
+}
+
+/** A file that holds only policies, or only a relation. Its table is not known. */
+export function readFragment(data: Data): Document | undefined {
+  if (!hasSigns(data)) return undefined;
+  if (has(data, 'source_table', 'source_ref')) return readBlueprint(holding('relations', [data], data.at));
+  const isTyped = (part: Data) => textIn(get(part, '$type'))?.startsWith('Authz');
+  const spec = partsOf(data).some(isTyped) ? holding('policies', partsOf(data), data.at) : data;
+  if (!has(spec, 'policies')) return undefined;
+  const document = new Document(data.at.file.path);
+  addModuleTable(document, undefined, spec, false);
+  return document;
+}
+
 /** The blueprints in a file's data, however deep, as under `definition`. */
 export function readBlueprintsIn(data: Data): Document[] {
-  if (isBlueprint(data)) return [readBlueprint(data)];
+  const blueprint = asBlueprint(data);
+  if (blueprint) return [readBlueprint(blueprint)];
   return isLoneTable(data) ? [readLoneTable(data)] : childrenOf(data).flatMap(readBlueprintsIn);
 }
 
@@ -84,6 +113,10 @@ function addTable(document: Document, written: DataObject, byRef: Map<string, De
   const isProvisionConfig = has(written, 'name') && has(written, 'policyType', 'nodeType');
   const spec = isProvisionConfig ? withSnakeKeys(written, ['compose']) : written;
   const module = has(spec, 'module') ? get(spec, 'module') : undefined;
+  if (module && has(spec, 'provisions')) {
+    addProvisions(document, spec, '');
+    return;
+  }
   const given = get(module, 'table') ?? get(spec, 'table_name', 'name', 'ref') ?? module;
   const name = nameIn(given);
   const at = given?.at ?? spec.at;
@@ -108,10 +141,8 @@ function addModules(document: Document, owner: Data, entityPrefix: string | unde
       const policies = get(module, 'policies');
       for (const policy of itemsIn(policies)) {
         const [first] = itemsIn(get(policy, 'tables') ?? get(module, 'tables'));
-        const list: Data = { kind: 'list', items: [policy], isOpen: false, at: policy.at };
-        const properties = new Map([['policies', { key: policy.at, value: list }]]);
         const name = `${prefix}_${textIn(first) ?? (key.startsWith('storage') ? 'files' : key)}`;
-        addModuleTable(document, name, { kind: 'object', properties, isOpen: false, at: policy.at }, true);
+        addModuleTable(document, name, holding('policies', [policy], policy.at), true);
       }
       addProvisions(document, module, `${prefix}_`);
     }

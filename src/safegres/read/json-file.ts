@@ -3,7 +3,7 @@ import { parseJson } from '../../source/json.js';
 import { jsonCommentsWith } from '../../source/json-comments.js';
 import { CommentedFile, DIRECTIVE_PREFIX, type SourceFile } from '../../source/source-file.js';
 import type { Document } from '../model.js';
-import { readBlueprintsIn } from './blueprint.js';
+import { readBlueprintsIn, readFragment } from './blueprint.js';
 
 export interface JsonDocuments {
   readonly documents: readonly Document[];
@@ -12,7 +12,8 @@ export interface JsonDocuments {
   readonly isFragment: boolean;
 }
 
-export function readJsonFile({ path, text }: SourceFile): JsonDocuments {
+/** A file that `wasNamed` may also hold a mere part of a blueprint. */
+export function readJsonFile({ path, text }: SourceFile, wasNamed: boolean): JsonDocuments {
   const file = new CommentedFile(path, text);
   const parsed = parseJson(text, (start, end) => ({ file, start, end }));
   if ('errorAt' in parsed) {
@@ -21,5 +22,6 @@ export function readJsonFile({ path, text }: SourceFile): JsonDocuments {
   }
   file.comments = jsonCommentsWith(DIRECTIVE_PREFIX, file);
   const documents = readBlueprintsIn(parsed.data);
-  return { documents, diagnostics: [], isFragment: documents.length === 0 };
+  const fragment = wasNamed && documents.length === 0 ? readFragment(parsed.data) : undefined;
+  return { documents: fragment ? [fragment] : documents, diagnostics: [], isFragment: documents.length === 0 };
 }

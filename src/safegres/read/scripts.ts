@@ -6,12 +6,21 @@ import { type Data, get, has, itemsIn, textIn } from '../../source/data.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
 import type { Document } from '../model.js';
 import { snakeCase } from '../registry.js';
-import { BLUEPRINT_KEYS, isBlueprint, isLoneTable, readBlueprint, readLoneTable, withSnakeKeys } from './blueprint.js';
+import {
+  asBlueprint,
+  BLUEPRINT_KEYS,
+  ENTITY_KEYS,
+  isLoneTable,
+  readBlueprint,
+  readLoneTable,
+  withSnakeKeys,
+} from './blueprint.js';
 import { type MetaRecord, readRecords, RECORD_KINDS, type Referent } from './records.js';
 import { forgetColumns } from './tables.js';
 
 /** A file may build a document from factories that are this many imports away from the nearest policy type. */
 const FARTHEST_IMPORTER = 3;
+const TELLING_KEYS = ['table_name', ...BLUEPRINT_KEYS, ...ENTITY_KEYS];
 const MOST_ORIGINS = 200;
 
 export interface ScriptDocuments {
@@ -34,7 +43,7 @@ export function readScripts(seeds: readonly string[], others: readonly string[],
   const modules = [...paths].flatMap((path) => codebase.module(path) ?? []);
   const { calls, objects, unfinished } = evaluateModules(codebase, modules, {
     call: (site) => actionOf(site) !== undefined,
-    object: ({ properties }) => properties.has('table_name') || BLUEPRINT_KEYS.some((key) => properties.has(key)),
+    object: ({ properties }) => TELLING_KEYS.some((key) => properties.has(key)),
   });
 
   const created = readCalls(calls);
@@ -55,7 +64,7 @@ export function readScripts(seeds: readonly string[], others: readonly string[],
 
 function blueprintsAmong(objects: readonly ObjectValue[]): Document[] {
   const all = objects.map((object) => ({ isPart: object.isPart, data: toData(object) }));
-  const blueprints = all.flatMap(({ data }) => (isBlueprint(data) ? [data] : []));
+  const blueprints = all.flatMap(({ data }) => asBlueprint(data) ?? []);
   const nested = new Set<unknown>();
   const mark = (data: Data): void => {
     for (const child of data.kind === 'object'
@@ -65,7 +74,7 @@ function blueprintsAmong(objects: readonly ObjectValue[]): Document[] {
       mark(child);
     }
   };
-  blueprints.forEach(mark);
+  for (const { data } of all) if (asBlueprint(data)) mark(data);
   const lone = all.flatMap(({ data, isPart }) =>
     !isPart && !nested.has(data.at) && isLoneTable(data) ? [readLoneTable(data)] : [],
   );

@@ -2,16 +2,17 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { RULES } from '../rules/index.js';
+import { lintFiles } from './safegres/support.js';
 import { levelsOf, lintSql } from './support/lint.js';
 import { onPostgres } from './support/postgres.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 
-function examplesUnder(heading, page) {
+/** A `jsonc` block is a Safegres document. */
+function examplesUnder(heading, page, language = 'sql') {
   const section = page.split(/^## /m).find((each) => each.startsWith(`${heading}\n`));
-  const examples = [...section.matchAll(/```sql\n(.*?)```/gs)].map(([, sql]) => sql);
-  expect(examples).not.toEqual([]);
-  return examples;
+  expect(section).toMatch(/```(sql|jsonc)\n/);
+  return [...section.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text);
 }
 
 const applies = (sql) => onPostgres(sql, () => true).catch(() => false);
@@ -36,6 +37,13 @@ describe.each(RULES)('$id', ({ id, summary, advisorNames = [], needsDatabase }) 
       expect(await levelsOf(id, sql, { preset: 'strict', ...config }), sql).toEqual([expect.stringMatching(level)]);
       expect(await applies(sql), sql).toBe(id !== 'syntax-error');
     }
+  });
+
+  test('each bad document is reported, and each good one has no finding', async () => {
+    const findingsIn = async (text) =>
+      (await lintFiles({ 'a.json': text }, [], config)).findings.map(({ rule }) => rule);
+    for (const text of examplesUnder('Bad', page, 'jsonc')) expect(await findingsIn(text), text).toEqual([id]);
+    for (const text of examplesUnder('Good', page, 'jsonc')) expect(await findingsIn(text), text).toEqual([]);
   });
 
   test('each good example applies on Postgres, and has no finding of this rule nor any other error', async () => {

@@ -31,7 +31,7 @@ test.each([
   ['grants that are not stated', table([all()], { ...LOOKUP, grants: undefined }), []],
   ['a restrictive guard', table([all(), member(RESTRICTIVE)]), []],
   ['a restrictive one', table([member(), all(RESTRICTIVE)]), []],
-  ['the administrator', table([member(), all({ policy_role: 'administrator' })]), []],
+  ['the administrator', table([all()], { grants: grant(undefined, 'administrator') }), []],
 ])('%s', async (_, spec, findings) => {
   expect(await gistOf(spec)).toEqual(findings);
 });

@@ -3,7 +3,7 @@ import { type Exposure, exposuresOf, IDENTIFYING, scopeColumnsOf } from '../../s
 import type { DeclaredPolicy, Document } from '../../src/safegres/model.js';
 import { get, textIn } from '../../src/source/data.js';
 import type { Rule } from '../rule.js';
-import { eachPolicy, levelOfWrites, tableOf, verbsFor, whoOf, writesOf } from './each-policy.js';
+import { eachPolicy, levelOfWrites, type PolicyProblem, tableOf, verbsFor, whoOf, writesOf } from './each-policy.js';
 
 export const safegresNoIdentity: Rule = {
   id: 'safegres-no-identity',
@@ -20,7 +20,10 @@ export const safegresNoIdentity: Rule = {
       (each) => !isSharedRow(each, policy, document),
     );
     const exposure = exposures.find((each) => writesOf(policy, each).length > 0) ?? exposures[0];
-    if (!exposure) return;
+    if (!exposure) {
+      yield* exclusionsIn(policy, document);
+      return;
+    }
     const { node, commands } = exposure;
     // A restrictive test is at fault only where AuthzAllowAll leaves it as the one guard.
     if (
@@ -40,6 +43,17 @@ export const safegresNoIdentity: Rule = {
     };
   }),
 };
+
+/** A NOT that stands alone admits all whom its test does not. */
+function exclusionsIn(policy: DeclaredPolicy, document: Document): PolicyProblem[] {
+  const exposures = policy.permissive ? exposuresOf(policy, document, 'exclusion', [...IDENTIFYING, 'published']) : [];
+  return exposures.slice(0, 1).map(({ node, commands }) => ({
+    severity: 'warning',
+    message: `${whoOf(policy)} can ${verbsFor(policy, commands)} the rows of ${tableOf(policy.table)} for which they fail ${node.kind === 'leaf' ? node.type : 'its test'}: a NOT says only who may not.`,
+    at: node.at,
+    help: 'AND it with a check of the actor, or set "permissive": false.',
+  }));
+}
 
 /** Rows that belong to nobody are commonly there for all to read. */
 function isSharedRow({ node, commands }: Exposure, { table }: DeclaredPolicy, document: Document): boolean {

@@ -4,6 +4,7 @@ import type { Config, HouseConfig } from '../config/config.js';
 import type { SyntaxProblem } from '../source/diagnostic.js';
 import type { SourceFile } from '../source/source-file.js';
 import { Access, type Exposure } from './access.js';
+import { withConstructiveMemberships } from './constructive.js';
 import { type Drift, findDrift } from './drift.js';
 import { findRecursions, type Recursion } from './recursion.js';
 import { NO_STATISTICS, type Statistics } from './statistics.js';
@@ -66,7 +67,10 @@ export class Model {
   }
 
   get tenancy(): Tenancy {
-    return (this.knownTenancy ??= new Tenancy(this.catalog, this.facts.config.tenancy ?? {}));
+    return (this.knownTenancy ??= new Tenancy(
+      this.catalog,
+      withConstructiveMemberships(this.facts.config.tenancy ?? {}, this.catalog),
+    ));
   }
 
   get recursions(): readonly Recursion[] {

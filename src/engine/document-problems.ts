@@ -2,7 +2,6 @@
 import type { Problem, Rule } from '../../rules/rule.js';
 import type { Table } from '../catalog/model.js';
 import { policyNamesOf } from '../safegres/compile/statements.js';
-import { exposuresOf, IDENTIFYING } from '../safegres/guards.js';
 import type { DeclaredPolicy, DeclaredTable } from '../safegres/model.js';
 import { knownCommandsOf } from '../safegres/privileges.js';
 import { type DocumentView, documentViewOf } from '../safegres/view.js';
@@ -18,7 +17,10 @@ interface Advice {
 
 const BIND = 'Use a policy that ties the row to the actor, such as AuthzEntityMembership or AuthzDirectOwner.';
 
-/** The general rules that apply. The others are about what a document does not hold, such as indexes and functions. */
+/**
+ * The general rules that apply. The others are about what a document does not hold, such as indexes and functions, or
+ * about open policies, which the safegres rules judge better: they know which leaves are open on purpose.
+ */
 const GENERAL_RULES = new Map(
   Object.entries<Advice>({
     'rls-disabled': { needs: 'rls', help: 'Set "use_rls": true and add policies, or take its grants away.' },
@@ -39,9 +41,6 @@ const GENERAL_RULES = new Map(
       needs: 'predicates',
       help: 'Bind one of these tables to its own column, with AuthzEntityMembership.',
     },
-    'policy-always-true': { needs: 'predicates', help: BIND },
-    'policy-anon-bypass': { needs: 'predicates', help: BIND },
-    'tenant-unscoped': { needs: 'predicates', help: BIND },
     'sensitive-column-exposed': { needs: 'predicates', help: `${BIND} Or grant select on the other columns only.` },
     'write-escapes-scope': {
       needs: 'everything',
@@ -62,9 +61,6 @@ const ABOUT_REACH = [
   'tenant-unscoped',
   'write-escapes-scope',
 ];
-
-/** The safegres rules judge which open leaves are meant. These rules are left with what those pass over. */
-const OPENNESS = ['policy-always-true', 'tenant-unscoped'];
 
 const isOwnRule = ({ id }: Rule) => id.startsWith('safegres-') || id === 'unbound-membership';
 const tellsReach = (rule: Rule) => isOwnRule(rule) && rule.level === 'error';
@@ -95,7 +91,6 @@ export function findProblemsInDocument(
       const declared = table && view.tables.get(table);
       if (!declared || !isKnownWell(declared, advice, view) || (faulted.has(table) && ABOUT_REACH.includes(rule.id)))
         return [];
-      if (OPENNESS.includes(rule.id) && !admitsByExclusion(policyOf(found.problem, view), view)) return [];
       return [{ ...found, problem: placed(found.problem, declared, advice, view) }];
     });
   });
@@ -108,11 +103,6 @@ export function findProblemsInDocument(
 function withRealPlaces(problem: Problem): Problem {
   const real = (at: Span | undefined) => (at?.file.path ? at : undefined);
   return { ...problem, at: real(problem.at), related: (problem.related ?? []).filter(({ at }) => real(at)) };
-}
-
-/** As `NOT AuthzDirectOwner` does. */
-function admitsByExclusion(policy: DeclaredPolicy | undefined, { document }: DocumentView): boolean {
-  return policy !== undefined && exposuresOf(policy, document, 'exclusion', IDENTIFYING).length > 0;
 }
 
 function isKnownWell(table: DeclaredTable, { needs }: Advice, { inexact, twins }: DocumentView): boolean {

@@ -9,6 +9,7 @@ export const mayHoldRows = (sql: string): boolean => /_public\b/i.test(sql) && W
 
 const POLICY_TYPE = /['"`]Authz[A-Z]\w*['"`]/;
 const SDK_CALL = /\b(?:secureTableProvision|relationProvision|applyRls|defineProvisionConfig)\b/;
+const RELATION = /['"]Relation(?:BelongsTo|HasOne|HasMany|ManyToMany)['"]/;
 const TABLE_PART = /\b(?:use_rls|grant_roles|privileges)\b|\$type|['"]Data[A-Z]/;
 
 /** For JSON and scripts. */
@@ -16,6 +17,7 @@ export function mayHoldDocument(text: string): boolean {
   return (
     (text.includes('Authz') && POLICY_TYPE.test(text)) ||
     ((text.includes('Provision') || text.includes('applyRls')) && SDK_CALL.test(text)) ||
-    (text.includes('table_name') && TABLE_PART.test(text))
+    (text.includes('table_name') && TABLE_PART.test(text)) ||
+    (text.includes('source_') && RELATION.test(text))
   );
 }

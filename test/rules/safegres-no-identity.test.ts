@@ -21,6 +21,7 @@ test.each([
     'warning',
   ],
   ['reading rows that belong to nobody', [memberOr(isNull('entity_id'))], undefined],
+  ['a NOT alone', [composite({ NOT: { AuthzEntityMembership: MEMBER } })], 'warning'],
   ['restrictive', [member(), time(RESTRICTIVE)], undefined],
   ['under a restrictive check', [time(), member(RESTRICTIVE)], undefined],
   ['narrowing published rows', [policy('AuthzPublishable', {}, READ), time({ ...READ, ...RESTRICTIVE })], undefined],

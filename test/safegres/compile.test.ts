@@ -54,7 +54,7 @@ describe('Ann, Bob, Cat, Dan and Eve see exactly their rows', () => {
     ['AuthzRelatedPeerOwnership', { ...PARENT, obj_field: 'lead_id' }, 'C|C|AB|C|'],
     ['AuthzOrgHierarchy', { direction: 'down', anchor_field: 'owner_id' }, 'BD|D|||'],
     ['AuthzOrgHierarchy', { direction: 'down', anchor_field: 'owner_id', max_depth: 1 }, 'B|D|||'],
-    ['AuthzOrgHierarchy', { direction: 'up', anchor_field: 'owner_id' }, '|A||AB|'],
+    ['AuthzOrgHierarchy', { direction: 'up', anchor_field: 'owner_id' }, '|AC||AB|'],
     ['AuthzTemporal', WINDOW, everyone('AD')],
     ['AuthzTemporal', { valid_from_field: 'starts_at' }, everyone('ABD')],
     ['AuthzTemporal', { valid_until_field: 'ends_at' }, everyone('ACDE')],
@@ -291,6 +291,19 @@ describe('linting the compiled SQL', () => {
       policy('AuthzTemporal', WINDOW, { ...READ, ...RESTRICTIVE }),
     ];
     expect(await lintCompiled(policies)).toEqual([]);
+  });
+
+  test('finds an unbound one also with no tenant column, and with no tables at hand', async () => {
+    const sql = await compileTables(
+      notes([policy('AuthzMembership', { membership_type: 2, is_owner: true, mask: '1' }, READ)]),
+    );
+    expect(gist(await lintSql([PLATFORM, 'create table notes (id int);', sql]))).toEqual([
+      'error unbound-membership notes',
+    ]);
+    expect(gist(await lintSql(sql))).toEqual(['warning unbound-membership notes']);
+    expect(
+      gist(await lintSql(await compileTables(notes([member(), policy('AuthzAppMembership', { is_admin: true })])))),
+    ).toEqual([]);
   });
 
   test('finds an unbound one', async () => {

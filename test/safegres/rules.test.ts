@@ -86,16 +86,22 @@ describe('the general rules', () => {
     ['warning restrictive-only trips', table([member(RESTRICTIVE)])],
     ['warning restrictive-only trips', table([member(RESTRICTIVE)], { grants: undefined })],
     ['error rls-disabled trips', table([], { use_rls: false })],
-    ['error policy-without-rls trips', table([member()], { use_rls: false })],
+    [
+      'warning write-escapes-scope trips',
+      table([member(), policy('AuthzDirectOwner', { entity_field: 'owner_id' })], { nodes: ['DataOwnershipInEntity'] }),
+    ],
     [
       'warning policy-missing-grant trips',
       table([member({ privileges: ['select', 'delete'] })], { grants: grant(['select']) }),
     ],
-    ['error tenant-unscoped trips', table([composite({ NOT: { AuthzDirectOwner: RIDER } }, READ)])],
   ])('%s', async (finding, spec) => {
     const report = await lintTables(spec);
     expect(gist(report)).toEqual([finding]);
     expect(report.findings[0].help).not.toMatch(/;|\n/);
+  });
+
+  test('see policies that RLS is off for', async () => {
+    expect(await gistOf(table([member()], { use_rls: false }))).toContain('error policy-without-rls trips');
   });
 
   test('see a cycle between related checks', async () => {
@@ -123,8 +129,7 @@ describe('the general rules', () => {
       table([member(), policy('AuthzTemporal', { valid_until_field: 'ends_at' }, RESTRICTIVE)]),
       table([member()], both),
       table([owner], both),
-      table([owner, member()], both),
-      table([owner, member(READ)], both),
+      table([{ ...owner, ...READ }, member()], both),
       table(
         [
           owner,

@@ -60,7 +60,7 @@ export async function as(client, user, sql) {
   await client.query('begin; set local role authenticated');
   try {
     await client.query(
-      "select set_config('jwt.claims.user_id', $1, true), set_config('request.jwt.claim.sub', $1, true)",
+      "select set_config('jwt.claims.user_id', $1, true), set_config('request.jwt.claims', json_build_object('sub', $1::text)::text, true)",
       [ID[user] ?? ''],
     );
     return await client.query(sql);

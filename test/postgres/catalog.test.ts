@@ -173,6 +173,14 @@ describe.each(Object.keys(BACKENDS))('%s', (backend) => {
     expect([...real.schemas.get('pgmq_public').routines.keys()]).toEqual(['pop']);
   });
 
+  test('a stub of an extension with its own schema is not left in public', () => {
+    expect(['pgmq', 'pg_graphql', 'supabase_vault'].map((name) => real.extensions.get(name).schema.name)).toEqual([
+      'pgmq',
+      'graphql',
+      'vault',
+    ]);
+  });
+
   test('it has no statistics', () => {
     expect(model.statistics.unusedIndexes).toEqual([]);
   });

@@ -37,8 +37,16 @@ export async function makePlatform(session: Session, history: EmbeddedHistory): 
   return last;
 }
 
-/** On Supabase, postgres is no superuser, and the catalog should say so. */
+/** These extensions choose their own schema. Their stubs go wherever they are asked to, so that no statement fails. */
+const SETTLE_EXTENSIONS = `
+update pg_catalog.pg_extension set extnamespace = n.oid
+from (values ('pg_cron', 'cron'), ('pg_graphql', 'graphql'), ('pgmq', 'pgmq'), ('pgsodium', 'pgsodium'), ('supabase_vault', 'vault'))
+  as own (extension, schema) join pg_catalog.pg_namespace n on nspname = schema
+where extname = extension`;
+
+/** Makes the catalog say what a real server's would. On Supabase, postgres is no superuser. */
 export async function finishPlatform(session: Session, { platform }: EmbeddedHistory): Promise<void> {
+  await session.require(SETTLE_EXTENSIONS);
   if (platform === 'supabase')
     await session.require("update pg_catalog.pg_authid set rolsuper = false where rolname = 'postgres'");
 }

@@ -181,6 +181,10 @@ describe.each(Object.keys(BACKENDS))('%s', (backend) => {
     ]);
   });
 
+  test("the Vault's secrets are stored data, not a view of nothing", () => {
+    expect(relation(real, 'decrypted_secrets', 'vault').kind).toBe('table');
+  });
+
   test('it has no statistics', () => {
     expect(model.statistics.unusedIndexes).toEqual([]);
   });

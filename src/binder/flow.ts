@@ -8,6 +8,7 @@ import { all, as, relationName } from '../sql/nodes.js';
 import { expressionOf, statementOf } from '../sql/plpgsql/pieces.js';
 import type { Block, Loop, Program, RowSource, Step } from '../sql/plpgsql/program.js';
 import type { Statement } from '../sql/script.js';
+import { ClashFinder } from './clashes.js';
 import { type Context, unplaced } from './context.js';
 import { bindExpr } from './expression.js';
 import { valueOfQuery } from './program.js';
@@ -52,9 +53,11 @@ function feedOfValue(expr: Expr, at: Span): Feed {
 
 function feedOf({ node, sql, at }: Statement, outer: Context): Feed {
   const seen = { isMissing: false };
+  const clashes = outer.variables?.yieldToColumns === false ? new ClashFinder(outer.variables) : undefined;
   const context: Context = {
     ...outer,
     excerpt: sql,
+    variables: clashes ?? outer.variables,
     missingColumn: () => void (seen.isMissing = true),
     missingRelation({ schema, name }: Name) {
       seen.isMissing ||= schema === undefined ? !name.startsWith('pg_') : !UNLISTED_SCHEMAS.includes(schema);
@@ -64,7 +67,7 @@ function feedOf({ node, sql, at }: Statement, outer: Context): Feed {
   const call = as('CallStmt', node)?.funccall;
   const value = call ? { FuncCall: call } : as('ReturnStmt', node)?.returnval;
   const query = value ? queryOf(bindExpr(value, context)) : bindQuery(node, context);
-  if (query) return { kind: 'query', query, mayFail: seen.isMissing, at };
+  if (query) return { kind: 'query', query, mayFail: seen.isMissing || (clashes?.hasClash(query, node) ?? false), at };
   if ('TruncateStmt' in node) {
     const relations = all('RangeVar', node.TruncateStmt.relations).map((each) =>
       outer.lookup.relation(relationName(each)),

@@ -235,6 +235,20 @@ test.each([
   expect(await levelsOf(RULE, sql)).toEqual(['warning f']);
 });
 
+test.each([
+  ['warning', '42702', 'delete from notes where user_id = f.user_id;'],
+  [
+    'warning',
+    '42702',
+    "insert into notes (id, user_id) values (1, user_id) on conflict (id, user_id) do update set body = '';",
+  ],
+  ['error', undefined, 'delete from notes n where n.user_id = f.user_id;'],
+])('%s where a name that is both a variable and a column gives %s', async (level, code, statement) => {
+  const sql = `${SCHEMA} create function f(user_id uuid) returns void language plpgsql security definer as $$ begin ${statement} end $$;`;
+  expect(await onPostgres(sql, (client) => runAs(client, 'anon', `select f('${OWNER}')`))).toEqual(code ?? [{ f: '' }]);
+  expect(await levelsOf(RULE, sql)).toEqual([`${level} f`]);
+});
+
 test('sets, OUT parameters and the Vault give data away too', async () => {
   const levels = (rest) => levelsOf(RULE, `${SCHEMA} create function f${rest} language plpgsql security definer;`);
   for (const rest of [

@@ -21,7 +21,7 @@ export function rowsOfFeed(feed: Feed, outer: Frame): Rows {
   switch (feed.kind) {
     case 'query':
       if (feed.mayFail) {
-        unfollowed('uses a table or a column that is not known');
+        unfollowed('uses a name that is unknown or ambiguous');
         demand(frame, UNFOLLOWED);
       }
       return rowsOf(feed.query, frame);

@@ -135,13 +135,16 @@ function emptinessOf(from: readonly FromItem[], barrier: Barrier, filter: Value,
 
 const filters = new WeakMap<Select, readonly Column[]>();
 
-/** The columns that its WHERE and ON test. */
+/** The columns that its WHERE and ON test, or that decide what an output shows. */
 function filtersOf(query: Select): readonly Column[] {
   const conditions = (item: FromItem): (Expr | undefined)[] =>
     item.kind === 'join' ? [item.on, ...conditions(item.left), ...conditions(item.right)] : [];
+  const masks = query.outputs.flatMap(({ expr }) =>
+    expr.kind === 'case' ? expr.branches.map(({ when }) => when) : [],
+  );
   const columns =
     filters.get(query) ??
-    [query.where, ...query.from.flatMap(conditions)].flatMap((each) => (each ? columnsIn(each) : []));
+    [query.where, ...query.from.flatMap(conditions), ...masks].flatMap((each) => (each ? columnsIn(each) : []));
   filters.set(query, columns);
   return columns;
 }

@@ -4,7 +4,7 @@ import { isBuiltIn } from '../../catalog/types.js';
 import { withoutCasts } from '../../catalog/walk.js';
 import { namesMoney, namesOwner, namesTally } from '../data-names.js';
 import { referencesOf } from '../keys.js';
-import { namesMembership, namesTenantColumn, wordsOf } from '../names.js';
+import { namesMembership, namesTenantColumn, referentOf, wordsOf } from '../names.js';
 import { evaluate, test } from './expressions.js';
 import { demand, type Frame, gated, type Influence, note, type Row, type Rows } from './frame.js';
 import { untrue } from './logic.js';
@@ -178,10 +178,11 @@ function insert(query: Write, relation: Relation, outer: Frame): Change {
   const isJoining = namesMembership(relation.name) && chosen.length > 0;
   const choosing =
     chosen.length > 0 ? lowest(chosen.flatMap(([, { outcomes }]) => outcomes.filter((each) => !isNull(each)))) : OPEN;
-  // A form may name the tenant that it is sent to.
+
   const isPayment = [...written].some(([name, { given }]) => namesMoney(name) && given.length > 0);
   const targeted = chosen.filter(
-    ([name]) => isJoining || (namesOwner(name) && (isPayment || !namesTenantColumn(name))),
+    ([name, { given }]) =>
+      isJoining || (namesOwner(name) && (isPayment || (given.length > 0 && !namesAddressee(name)))),
   );
   const isNew =
     links.some(([, value]) => isOnly(value, 'fresh')) &&
@@ -212,6 +213,11 @@ function insert(query: Write, relation: Relation, outer: Frame): Change {
   );
   const returned: Row = (name) => (name === undefined || isOwn ? fresh(name) : either(fresh(name), PLAIN));
   return { frame: withRow(outer, query.target, returned), barrier, filter };
+}
+
+/** A form may name the tenant that it is sent to, or whom it is about. */
+function namesAddressee(column: string): boolean {
+  return namesTenantColumn(column) || ['member', 'customer'].includes(referentOf(column) ?? '');
 }
 
 function isOnly({ outcomes }: Value, nature: 'identity' | 'fresh'): boolean {

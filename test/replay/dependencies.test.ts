@@ -1,5 +1,6 @@
-import { test } from 'vitest';
+import { expect, test } from 'vitest';
 import { expectSameAsPostgres } from '../support/lint.js';
+import { replaySql } from './support.js';
 
 test('a block drops a function only if pg_depend lists nothing that needs it', () =>
   expectSameAsPostgres(`
@@ -12,3 +13,11 @@ test('a block drops a function only if pg_depend lists nothing that needs it', (
         and not exists (select from pg_depend d where d.refobjid = p.oid and d.classid = 'pg_trigger'::regclass)
       loop execute format('drop function %s', f); end loop;
     end $$;`));
+
+test('DROP OWNED takes grants away, and is not kept as a REVOKE of any table', async () => {
+  const { relation } = await replaySql(
+    'create role r; create table a (); create table b (); grant select on a to r; drop owned by r',
+  );
+  expect(relation('a').acl.grants.map(({ grantee }) => grantee.name)).not.toContain('r');
+  expect([relation('a').acl.revokes, relation('b').acl.revokes]).toEqual([[], []]);
+});

@@ -1,7 +1,6 @@
 import type { Catalog } from '../../catalog/catalog.js';
-import type { CatalogObject, Column, Role, Securable, UserType } from '../../catalog/model.js';
-import { ALL_PRIVILEGES, classOf } from '../../catalog/privileges.js';
-import { changeAcl, withNewOwner } from '../acl.js';
+import type { Acl, CatalogObject, Column, Role, Securable, UserType } from '../../catalog/model.js';
+import { withNewOwner } from '../acl.js';
 import { dropObjects } from '../drop.js';
 import { isForeign, resolveRole, resolveRoles } from '../resolve.js';
 import type { Session } from '../session.js';
@@ -23,15 +22,18 @@ export const ownershipStatements: Handlers = {
     const { catalog, editor } = session;
     const roles = resolveRoles(session, specs);
     const dropped: CatalogObject[] = [...catalog.defaultPrivileges].filter(({ role }) => roles.includes(role));
-    const revoke = { isGrant: false, roles, grantOption: false, at: session.at };
+    // This says nothing of what the author meant for any one object, so it is not kept as a REVOKE.
+    const without = (acl: Acl): Acl => {
+      const grants = acl.grants.filter(({ grantee }) => !roles.includes(grantee));
+      return grants.length < acl.grants.length ? { ...acl, grants } : acl;
+    };
     for (const each of catalog.defaultPrivileges) {
-      editor.update(each, { acl: changeAcl(each.acl, { ...revoke, privileges: ALL_PRIVILEGES[each.objectClass] }) });
+      editor.update(each, { acl: without(each.acl) });
     }
     for (const object of securables(catalog)) {
       if (roles.includes(object.owner)) dropped.push(object);
-      editor.update(object, { acl: changeAcl(object.acl, { ...revoke, privileges: ALL_PRIVILEGES[classOf(object)] }) });
-      for (const column of grantedColumns(object))
-        editor.update(column, { acl: changeAcl(column.acl, { ...revoke, privileges: ALL_PRIVILEGES.column }) });
+      editor.update(object, { acl: without(object.acl) });
+      for (const column of grantedColumns(object)) editor.update(column, { acl: without(column.acl) });
       for (const policy of object.kind === 'table' ? object.policies : []) {
         const others = policy.roles.filter((role) => !roles.includes(role));
         if (others.length === 0) dropped.push(policy);

@@ -89,6 +89,15 @@ describe("a user's own role", () => {
     ['a revoke of the column alone', `${EDITS} revoke update (role) on profiles from anon, authenticated;`],
     ['a trigger that stamps', EDITS + trigger('new.name := lower(new.name); return new')],
     ['a trigger that only logs', EDITS + trigger("raise notice '%', new.role; return new")],
+    ['a trigger that tidies it', EDITS + trigger('new.role := lower(new.role); return new')],
+    [
+      'a trigger that refuses something else',
+      EDITS + trigger("raise notice '%', new.role; if new.name = '' then raise 'no'; end if; return new"),
+    ],
+    [
+      'a definer trigger that asks for current_user',
+      `${EDITS + trigger("if new.role <> old.role and current_user = 'authenticated' then raise 'no'; end if; return new")} alter function guard security definer;`,
+    ],
     ['a trigger for inserts', EDITS + trigger("new.role := 'user'; return new", '', 'insert')],
     [
       'a trigger that is off',
@@ -123,6 +132,23 @@ describe("a user's own role", () => {
     ],
     ['a trigger that restores', EDITS + trigger('new.role = old.role; return new')],
     ['a trigger that declines', EDITS + trigger('if new.role <> old.role then return old; end if; return new')],
+    [
+      'a trigger that returns early',
+      EDITS + trigger("if new.role = old.role or current_user = 'postgres' then return new; end if; raise 'no'"),
+    ],
+    [
+      'a trigger that keeps a flag',
+      EDITS +
+        trigger(
+          "declare changed boolean := new.role <> old.role; begin if changed then raise 'no'; end if; end; return new",
+        ),
+    ],
+    ['a trigger that selects into it', EDITS + trigger('select old.role into new.role; return new')],
+    [
+      'a trigger that calls an assertion',
+      `create function refuse() returns void language plpgsql as $$ begin raise 'no'; end $$;
+        ${EDITS + trigger('if new.role <> old.role then perform refuse(); end if; return new')}`,
+    ],
     ['a trigger with WHEN', EDITS + trigger("raise 'no'", 'when (new.role <> old.role)')],
     ['a trigger on the column', EDITS + trigger("raise 'no'", '', 'update of role')],
     [

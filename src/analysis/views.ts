@@ -7,6 +7,7 @@ import type { Model } from './model.js';
 import { givesSet } from './trial/sources.js';
 import { trialOf } from './trial/trial.js';
 import { type Barrier, type Datum, lowest, NEVER, OPEN, raised, SHARED } from './trial/value.js';
+import { isRequired } from './trial/writes.js';
 
 export interface ViewRead {
   readonly role: Role;
@@ -99,10 +100,6 @@ function hasCheckOption({ options, at }: View): boolean {
     options.has('check_option') ||
     (at !== undefined && /\bcheck\s+option\b/i.test(at.file.text.slice(at.start, at.end)))
   );
-}
-
-function isRequired({ notNull, default: initial, isIdentity, isGenerated }: Column): boolean {
-  return notNull && !initial && !isIdentity && !isGenerated;
 }
 
 interface Base {

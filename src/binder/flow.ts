@@ -1,6 +1,6 @@
 import type { Expr, Query } from '../catalog/expression.js';
 import type { Action, Feed, Flow } from '../catalog/flow.js';
-import type { Name } from '../catalog/lookup.js';
+import type { Lookup, Name } from '../catalog/lookup.js';
 import type { Routine } from '../catalog/model.js';
 import type { Span } from '../source/source-file.js';
 import type { Fragment } from '../sql/fragment.js';
@@ -22,6 +22,10 @@ export const UNREADABLE_FLOW: Flow = { ...NO_VARIABLES, actions: [run(UNKNOWN), 
 const HARMLESS_COMMANDS = ['VariableSetStmt', 'LockStmt', 'NotifyStmt', 'ConstraintsSetStmt'];
 /** Their relations exist, though the catalog does not list them. */
 const UNLISTED_SCHEMAS = ['pg_catalog', 'information_schema', 'vault'];
+const EXTENSION_FUNCTIONS = {
+  pgcrypto: /^(gen_random_bytes|gen_salt|crypt|digest|hmac|pgp_\w+)$/,
+  'uuid-ossp': /^uuid_generate_/,
+};
 const NOT_TEXT = /^(uuid|bool|(small|big)?int|numeric|decimal|real|double|float|date|time|reg[a-z]+$|oid$)/i;
 
 function run(feed: Feed): Action {
@@ -51,6 +55,13 @@ function feedOfValue(expr: Expr, at: Span): Feed {
   return { kind: 'query', query: queryOf(expr), mayFail: false, at };
 }
 
+/** Fixing a function's search_path often loses it the schema that the extensions are in. */
+function isOffPath({ schema, name }: Name, { catalog, path }: Lookup): boolean {
+  const [extension = ''] = Object.entries(EXTENSION_FUNCTIONS).find(([, names]) => names.test(name)) ?? [];
+  const home = catalog.extensions.get(extension)?.schema;
+  return schema === undefined && home !== undefined && !path.includes(home);
+}
+
 function feedOf({ node, sql, at }: Statement, outer: Context): Feed {
   const seen = { isMissing: false };
   const clashes = outer.variables?.yieldToColumns === false ? new ClashFinder(outer.variables) : undefined;
@@ -59,6 +70,7 @@ function feedOf({ node, sql, at }: Statement, outer: Context): Feed {
     excerpt: sql,
     variables: clashes ?? outer.variables,
     missingColumn: () => void (seen.isMissing = true),
+    missingRoutine: (name) => void (seen.isMissing ||= isOffPath(name, outer.lookup)),
     missingRelation({ schema, name }: Name) {
       seen.isMissing ||= schema === undefined ? !name.startsWith('pg_') : !UNLISTED_SCHEMAS.includes(schema);
       return undefined;
@@ -67,7 +79,15 @@ function feedOf({ node, sql, at }: Statement, outer: Context): Feed {
   const call = as('CallStmt', node)?.funccall;
   const value = call ? { FuncCall: call } : as('ReturnStmt', node)?.returnval;
   const query = value ? queryOf(bindExpr(value, context)) : bindQuery(node, context);
-  if (query) return { kind: 'query', query, mayFail: seen.isMissing || (clashes?.hasClash(query, node) ?? false), at };
+  const locksGroups =
+    query?.kind === 'select' && query.isGrouped && as('SelectStmt', node)?.lockingClause !== undefined;
+  if (query)
+    return {
+      kind: 'query',
+      query,
+      mayFail: seen.isMissing || locksGroups || (clashes?.hasClash(query, node) ?? false),
+      at,
+    };
   if ('TruncateStmt' in node) {
     const relations = all('RangeVar', node.TruncateStmt.relations).map((each) =>
       outer.lookup.relation(relationName(each)),

@@ -242,11 +242,20 @@ test.each([
     '42702',
     "insert into notes (id, user_id) values (1, user_id) on conflict (id, user_id) do update set body = '';",
   ],
+  ['warning', '23502', 'insert into notes (id) values (1) on conflict (id) do update set body = f.user_id;'],
+  ['warning', '0A000', 'perform count(*) from notes for update; delete from notes;'],
   ['error', undefined, 'delete from notes n where n.user_id = f.user_id;'],
-])('%s where a name that is both a variable and a column gives %s', async (level, code, statement) => {
+])('%s where Postgres answers the statement with %s', async (level, code, statement) => {
   const sql = `${SCHEMA} create function f(user_id uuid) returns void language plpgsql security definer as $$ begin ${statement} end $$;`;
   expect(await onPostgres(sql, (client) => runAs(client, 'anon', `select f('${OWNER}')`))).toEqual(code ?? [{ f: '' }]);
   expect(await levelsOf(RULE, sql)).toEqual([`${level} f`]);
+});
+
+test("a function that its search_path keeps from an extension's function is no error", async () => {
+  const sql = `create extension if not exists pgcrypto schema extensions; ${SCHEMA}${define("select body || gen_salt('bf') from notes")}`;
+  const fixed = `${sql} alter function f set search_path = public;`;
+  expect([await levelsOf(RULE, sql), await levelsOf(RULE, fixed)]).toEqual([['error f'], ['warning f']]);
+  expect(await onPostgres(fixed, (client) => runAs(client, 'anon', 'select f(1, null)'))).toBe('42883');
 });
 
 test('sets, OUT parameters and the Vault give data away too', async () => {

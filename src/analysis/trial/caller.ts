@@ -1,6 +1,6 @@
 import type { Platform } from '../../catalog/catalog.js';
 import type { Role } from '../../catalog/model.js';
-import { wordsOf } from '../names.js';
+import { callerOf } from '../callers.js';
 import type { SessionTerm } from '../predicate/model.js';
 import {
   argument,
@@ -32,7 +32,7 @@ export class Caller {
     readonly role: Role,
     private readonly platform: Platform,
   ) {
-    this.isAnonymous = wordsOf(role.name).some((word) => word === 'anon' || word === 'anonymous');
+    this.isAnonymous = !callerOf(role, platform).isSignedIn;
     this.blurred = this.isAnonymous ? UNFOLLOWED : CHECKED;
     const claims = new Map([
       ['role', platform === 'supabase' || this.isAnonymous ? constant(role.name) : CLAIM],

@@ -21,7 +21,7 @@ export function rowsOfFeed(feed: Feed, outer: Frame): Rows {
   switch (feed.kind) {
     case 'query':
       if (feed.mayFail) {
-        unfollowed('uses a name that is unknown or ambiguous');
+        unfollowed('has a statement that Postgres may refuse');
         demand(frame, UNFOLLOWED);
       }
       return rowsOf(feed.query, frame);

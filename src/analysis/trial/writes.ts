@@ -55,6 +55,11 @@ export function write(query: Write, outer: Frame): Rows {
   return { barrier, emptiness: OPEN, names, values, filter };
 }
 
+/** An INSERT must give it a value. */
+export function isRequired({ notNull, default: initial, isIdentity, isGenerated }: Column): boolean {
+  return notNull && !initial && !isIdentity && !isGenerated;
+}
+
 function columnOf({ columns }: Relation, name: string): Column | undefined {
   return columns.find((column) => column.name === name);
 }
@@ -167,6 +172,10 @@ function insert(query: Write, relation: Relation, outer: Frame): Change {
     if (initial) written.set(column.name, evaluate(initial, outer));
   }
   const barrier = Math.max(given, demandValues(relation, written, gated(outer, given, given === OPEN)));
+  const isLacking =
+    relation.origin === 'project' && relation.columns.some((column) => isRequired(column) && !written.has(column.name));
+  // Postgres refuses the row before it looks for a conflict, unless a trigger fills it in.
+  if (isLacking && !relation.triggers.some(({ timing }) => timing !== 'after')) demand(outer, UNFOLLOWED);
   const fresh: Row = (name) =>
     name === undefined
       ? record(new Map(relation.columns.map((each) => [each.name, fresh(each.name)])))

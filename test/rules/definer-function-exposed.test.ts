@@ -243,6 +243,7 @@ test.each([
     "insert into notes (id, user_id) values (1, user_id) on conflict (id, user_id) do update set body = '';",
   ],
   ['warning', '23502', 'insert into notes (id) values (1) on conflict (id) do update set body = f.user_id;'],
+  ['warning', '42702', 'for i in 1..2 loop perform from notes where user_id is null; end loop; delete from notes;'],
   ['warning', '0A000', 'perform count(*) from notes for update; delete from notes;'],
   ['error', undefined, 'delete from notes n where n.user_id = f.user_id;'],
 ])('%s where Postgres answers the statement with %s', async (level, code, statement) => {

@@ -23,6 +23,7 @@ import {
   PLAIN,
   raised,
   record,
+  UNFOLLOWED,
   UNKNOWN,
   type Value,
 } from './value.js';
@@ -242,7 +243,7 @@ export class Run {
     const twice = turn(once);
     this.leaving = outer;
     // A loop that checks each item is passed with no items, but then there is nothing to act on.
-    const isChecking = this.guards > guards || this.base.trial.isAttack;
+    const isChecking = this.guards > guards || once.barrier === UNFOLLOWED || this.base.trial.isAttack;
     const isSkipped = !isChecking || (rows?.barrier ?? OPEN) > OPEN;
     return merge([isSkipped ? start : UNREACHED, once, twice], rows?.filter.sensesCaller);
   }

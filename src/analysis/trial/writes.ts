@@ -175,7 +175,8 @@ function insert(query: Write, relation: Relation, outer: Frame): Change {
   const isLacking =
     relation.origin === 'project' && relation.columns.some((column) => isRequired(column) && !written.has(column.name));
   // Postgres refuses the row before it looks for a conflict, unless a trigger fills it in.
-  if (isLacking && !relation.triggers.some(({ timing }) => timing !== 'after')) demand(outer, UNFOLLOWED);
+  if (isLacking && !relation.triggers.some(({ timing, events }) => timing !== 'after' && events.includes('insert')))
+    demand(outer, UNFOLLOWED);
   const fresh: Row = (name) =>
     name === undefined
       ? record(new Map(relation.columns.map((each) => [each.name, fresh(each.name)])))

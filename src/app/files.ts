@@ -1,5 +1,5 @@
 // Finds an application's files and picks those worth parsing. Nothing here loads the JavaScript parser.
-import { type Dirent, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 
@@ -19,25 +19,32 @@ interface IgnoreFile {
   readonly patterns: Ignore;
 }
 
+/** The names in a folder. Those of links are also under `files` or `subfolders`, or under neither. */
+export interface Listing {
+  readonly files: readonly string[];
+  readonly subfolders: readonly string[];
+  readonly links: ReadonlySet<string>;
+}
+
 /**
  * The absolute paths of the wanted files under a folder, in a fixed order. Left out are what .gitignore files name,
- * dependencies, hidden folders, tests and links.
+ * dependencies, hidden folders, tests and links. `list` lets a run read each folder only once.
  */
-export function findFiles(root: string, isWanted: (name: string) => boolean): string[] {
+export function findFiles(
+  root: string,
+  isWanted: (name: string) => boolean,
+  list: (folder: string) => Listing = listingOf,
+): string[] {
   const found: string[] = [];
   const visit = (folder: string, inherited: readonly IgnoreFile[]): void => {
-    const entries = entriesOf(folder);
-    const ignores = entries.some(({ name }) => name === '.gitignore')
-      ? [...inherited, ignoreFileIn(folder)]
-      : inherited;
-    for (const entry of entries) {
-      const { name } = entry;
-      const path = folder.endsWith(sep) ? folder + name : folder + sep + name;
-      if (entry.isDirectory()) {
-        if (!NEVER_SOURCE.test(name) && !TEST_FOLDER.test(name) && !isIgnored(path + sep, ignores))
-          visit(path, ignores);
-      } else if (entry.isFile() && isWanted(name) && !TEST_FILE.test(name) && !isIgnored(path, ignores))
-        found.push(path);
+    const { files, subfolders, links } = orEmpty(() => list(folder));
+    const ignores = files.includes('.gitignore') ? [...inherited, ignoreFileIn(folder)] : inherited;
+    const pathOf = (name: string) => (folder.endsWith(sep) ? folder + name : folder + sep + name);
+    for (const name of files.filter(isWanted).sort())
+      if (!links.has(name) && !TEST_FILE.test(name) && !isIgnored(pathOf(name), ignores)) found.push(pathOf(name));
+    for (const name of subfolders.toSorted()) {
+      const isSource = !links.has(name) && !NEVER_SOURCE.test(name) && !TEST_FOLDER.test(name);
+      if (isSource && !isIgnored(pathOf(name) + sep, ignores)) visit(pathOf(name), ignores);
     }
   };
   const above = foldersAbove(root).map(ignoreFileIn);
@@ -46,22 +53,37 @@ export function findFiles(root: string, isWanted: (name: string) => boolean): st
   return found;
 }
 
+let buffer: Buffer | undefined;
+
 /** A file's bytes as text that is fit only for looking for ASCII words. Empty if it is unreadable or too large. */
 export function skim(path: string): string {
+  buffer ??= Buffer.allocUnsafe(LARGEST_FILE + 1);
+  let descriptor: number | undefined;
   try {
-    if (statSync(path).size > LARGEST_FILE) return '';
-    const bytes = readFileSync(path);
-    return bytes.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf16le' : 'latin1');
+    const length = readSync((descriptor = openSync(path, 'r')), buffer);
+    const encoding = buffer[0] === 0xff && buffer[1] === 0xfe ? 'utf16le' : 'latin1';
+    return length > LARGEST_FILE ? '' : buffer.toString(encoding, 0, length);
   } catch {
     return '';
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
-function entriesOf(folder: string): Dirent[] {
+function listingOf(folder: string): Listing {
+  const entries = readdirSync(folder, { withFileTypes: true });
+  return {
+    files: entries.filter((entry) => entry.isFile()).map(({ name }) => name),
+    subfolders: entries.filter((entry) => entry.isDirectory()).map(({ name }) => name),
+    links: new Set(),
+  };
+}
+
+function orEmpty(list: () => Listing): Listing {
   try {
-    return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+    return list();
   } catch {
-    return [];
+    return { files: [], subfolders: [], links: new Set() };
   }
 }
 

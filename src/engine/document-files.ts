@@ -31,10 +31,17 @@ const isJson = (name: string) => /\.jsonc?$/i.test(name) && !NEVER_DOCUMENT.test
 export const isDocumentFile = (path: string): boolean =>
   (isScript(path) || isJson(path.split(/[\\/]/).at(-1) ?? '')) && !isFolder(path);
 
-export function findDocumentFiles(paths: readonly string[], cwd: string): DocumentFiles {
+export function findDocumentFiles(paths: readonly string[], disk: Disk): DocumentFiles {
+  const { cwd } = disk;
   const given = (paths.length > 0 ? paths : ['.']).filter((path) => path !== '-').map((path) => resolve(cwd, path));
   const named = given.filter(isDocumentFile);
-  const found = given.filter(isFolder).flatMap((folder) => findFiles(folder, (name) => isScript(name) || isJson(name)));
+  const found = given.filter(isFolder).flatMap((folder) =>
+    findFiles(
+      folder,
+      (name) => isScript(name) || isJson(name),
+      (path) => disk.folder(path),
+    ),
+  );
   const likely = new Set([...named, ...found.filter((path) => mayHoldDocument(skim(path)))]);
   return {
     likely: [...likely],

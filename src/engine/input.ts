@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Config } from '../config/config.js';
 import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
+import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
 import { InputError } from '../source/input-error.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
@@ -40,12 +41,13 @@ export async function readDatabases(input: Input, loaded: LoadedConfig): Promise
   const { cwd, backend, sources } = input;
   const { config } = loaded;
   const paths = input.paths.length > 0 ? input.paths : (config.paths ?? []).map((path) => resolve(loaded.folder, path));
-  const files = sources ? undefined : findDocumentFiles(paths, cwd);
+  const disk = new Disk(resolve(cwd));
+  const files = sources ? undefined : findDocumentFiles(paths, disk);
   const written = files?.likely.length
     ? await (await import('./documents.js')).readDocumentFiles(files, cwd)
     : undefined;
   const isOptional = backend !== undefined && backend.kind !== 'embedded' && paths.length === 0;
-  const replayed = await replayAll({ ...input, paths }, config, written).catch((error: unknown) => {
+  const replayed = await replayAll({ ...input, paths }, config, disk, written).catch((error: unknown) => {
     if (isOptional && error instanceof InputError) return [];
     throw error;
   });
@@ -72,10 +74,11 @@ async function fromBackend(
 async function replayAll(
   input: Input,
   config: Config,
+  disk: Disk,
   written: WrittenDocuments | undefined,
 ): Promise<ReplayedDatabase[]> {
   const databases: ReplayedDatabase[] = [];
-  for (const project of projectsOf(input, written)) databases.push(await replayProject(project, config));
+  for (const project of projectsOf(input, disk, written)) databases.push(await replayProject(project, config));
   if (databases.some(({ hasSql }) => hasSql)) return databases;
   if (written?.documents.length) return [];
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));
@@ -88,9 +91,13 @@ async function replayAll(
   );
 }
 
-function projectsOf({ cwd, paths, sources, stdin }: Input, written: WrittenDocuments | undefined): Project[] {
+function projectsOf(
+  { cwd, paths, sources, stdin }: Input,
+  disk: Disk,
+  written: WrittenDocuments | undefined,
+): Project[] {
   if (sources) return [projectOfSources(sources)];
   const sql = paths.filter((path) => !isDocumentFile(resolve(cwd, path)));
   if (sql.length === 0 && paths.length > 0) return [];
-  return discoverProjects(sql, { cwd, stdin, otherInput: written?.paths ?? [] });
+  return discoverProjects(sql, { cwd, stdin, disk, otherInput: written?.paths ?? [] });
 }

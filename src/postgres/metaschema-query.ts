@@ -3,7 +3,8 @@
 const SCHEMAS = `'metaschema_public', 'collections_public'`;
 const TABLES = `'schema', 'table', 'field', 'table_grant', 'policy'`;
 const COLUMNS = `id name schema_name schema_id use_rls inherits_id timestamps peoplestamps table_id type privilege
-  grantee_name role_name field_ids is_grant permissive disabled policy_type template data with_check`.split(/\s+/);
+  grantee_name role_name field_ids is_grant permissive disabled policy_type template data with_check
+  policy_template_name policy_template_vars`.split(/\s+/);
 /** In characters, of up to four bytes each. A word of a tsvector holds 2,046 bytes. */
 const PIECE = 400;
 

@@ -20,6 +20,8 @@ const TOOL_FILE = /(\.(toml|conf|plan|prisma|gmrc)|pgpm\.json)$/;
 export interface DiscoveryOptions {
   readonly cwd: string;
   readonly stdin?: Uint8Array | undefined;
+  /** One that has read folders already. */
+  readonly disk?: Disk;
   /** The absolute paths of input that is not SQL. A folder that holds some needs no SQL. */
   readonly otherInput?: readonly string[];
 }
@@ -27,7 +29,7 @@ export interface DiscoveryOptions {
 /** The histories that these paths lead to; an InputError if there is no input at all. No path means the working directory. */
 export function discoverProjects(paths: readonly string[], options: DiscoveryOptions): Project[] {
   const { otherInput = [] } = options;
-  const disk = new Disk(resolve(options.cwd));
+  const { disk = new Disk(resolve(options.cwd)) } = options;
   if (paths.includes(STDIN) && !options.stdin) throw new InputError('Cannot read <stdin>: nothing was piped in.');
   const { folders, files } = sortOut(paths.length > 0 ? paths : ['.'], disk);
 

@@ -164,12 +164,12 @@ class RecordReader {
     const disabled = has(data, 'disabled') ? get(data, 'disabled') : undefined;
     if (flagIn(disabled)) return;
     const table = this.tableOf(data, 'table_id') ?? this.stray(data);
-    const type = get(data, 'policy_type') ?? typeOfTemplate(get(data, 'template'));
+    const type = get(data, 'policy_type') ?? typeOfTemplate(get(data, 'template', 'policy_template_name'));
     if (!type || disabled?.kind === 'unknown') {
       table.hasUnknownPolicies = true;
       return;
     }
-    const config = get(data, 'data', 'vars');
+    const config = get(data, 'data', 'vars', 'policy_template_vars');
     // applyRls may give the config's columns as field ids.
     const isPartial = kind === 'apply_rls' && get(data, 'field_ids') !== undefined;
     const parts = {
@@ -178,7 +178,7 @@ class RecordReader {
       config: isPartial && config?.kind === 'object' ? { ...config, isOpen: true } : config,
       privileges: kind === 'policy' ? get(data, 'privilege') : undefined,
       permissive: get(data, 'permissive'),
-      role: get(data, 'grantee_name', 'role_name'),
+      role: get(data, 'grantee_name', 'role_name') ?? roleGranted(get(data, 'grants')),
       [kind === 'policy' ? 'name' : 'suffix']: get(data, 'name'),
       check: get(data, 'with_check'),
       whole: data.at,
@@ -233,6 +233,12 @@ function typeOfTemplate(template: Data | undefined): Data | undefined {
   const value = TYPE_NAMES.find((name) => snakeCase(name) === `authz_${text}`);
   if (!template || textIn(template)?.startsWith('Authz')) return template;
   return value === undefined ? undefined : { kind: 'scalar', value, at: template.at };
+}
+
+/** applyRls pairs each verb with a role. */
+function roleGranted(grants: Data | undefined): Data | undefined {
+  const [, role] = itemsIn(itemsIn(grants)[0]);
+  return textIn(role) === '*' ? undefined : role;
 }
 
 function verbsGranted(grants: Data | undefined) {

@@ -7,7 +7,9 @@ import { Lexer } from '../../sql/lexer.js';
 import { as, booleanOf, strings } from '../../sql/nodes.js';
 
 const JSON_COLUMNS = new Set(
-  'data policy_data node_data with_check policies nodes grants fields grant_privileges definition type'.split(' '),
+  'data policy_data policy_template_vars node_data with_check policies nodes grants fields grant_privileges definition type'.split(
+    ' ',
+  ),
 );
 const ARRAY_COLUMNS = new Set(['fields', 'field_ids', 'grant_roles', 'grant_privileges', 'policy_privileges']);
 const FLAG_COLUMNS = new Set(

@@ -3,6 +3,7 @@ import type { Exposure } from '../../src/safegres/guards.js';
 import type { DeclaredPolicy, DeclaredTable, Document } from '../../src/safegres/model.js';
 import { knownCommandsOf, mayBeGranted } from '../../src/safegres/privileges.js';
 import { documentViewOf } from '../../src/safegres/view.js';
+import type { Span } from '../../src/source/source-file.js';
 import type { Problem, Rule, Severity } from '../rule.js';
 import { verbsOf } from '../wording.js';
 
@@ -20,8 +21,16 @@ export function eachPolicy(
       // A policy that tables share is written away from them.
       const isApart = table.isNamed && (table.at.file !== at.file || table.at.start > at.start);
       const related = isApart ? [{ message: 'The table is named here.', at: table.at }] : [];
+      // A comment on the policy suppresses a finding, and so does one on its table.
+      const isInside = (span: Span | undefined) =>
+        span?.file === whole.file && span.start >= whole.start && span.start < whole.end;
       for (const problem of check(policy, view.document))
-        yield { subject, statement: whole, ...problem, related: [...(problem.related ?? []), ...related] };
+        yield {
+          subject,
+          statement: isInside(problem.at) ? table.at : whole,
+          ...problem,
+          related: [...(problem.related ?? []), ...related],
+        };
     }
   };
 }

@@ -8,7 +8,7 @@ import type { Config } from '../config/config.js';
 import { Disk } from '../project/disk.js';
 import { replay } from '../replay/replay.js';
 import { link, twinFinder } from '../safegres/link.js';
-import { lower } from '../safegres/lowering.js';
+import { isPrivateSchema, lower } from '../safegres/lowering.js';
 import { type DeclaredPolicy, type DeclaredTable, type Document, nodesOf } from '../safegres/model.js';
 import { isTrustedRole } from '../safegres/privileges.js';
 import { readJsonFile } from '../safegres/read/json-file.js';
@@ -154,9 +154,8 @@ async function databaseOf(
   }
   const clients = config.apiRoles ?? lowering.roles.filter((role) => !isTrustedRole(role));
   const roles = [...clients.flatMap((name) => catalog.roles.get(name) ?? []), PUBLIC];
-  // Constructive's API serves no private schema.
   const schemas = [...catalog.schemas.keys()].filter(
-    (name) => config.exposedSchemas?.includes(name) || !/(^|_)private$/.test(name),
+    (name) => config.exposedSchemas?.includes(name) || !isPrivateSchema(name),
   );
   const model = new Model({ catalog, exposure: { schemas, roles }, config: {}, files: [] });
   setDocumentView(model, { document, tables, policies, subjects, twins, inexact: lowering.inexact });

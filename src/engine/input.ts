@@ -4,6 +4,7 @@ import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
 import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
+import { mayHoldRows } from '../safegres/signs.js';
 import { InputError } from '../source/input-error.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
 import { findDocumentFiles, isDocumentFile, rowFilesOf } from './document-files.js';
@@ -79,7 +80,8 @@ async function replayAll(
 ): Promise<ReplayedDatabase[]> {
   const databases: ReplayedDatabase[] = [];
   for (const project of projectsOf(input, disk, written)) databases.push(await replayProject(project, config));
-  if (databases.some(({ hasSql }) => hasSql)) return databases;
+  // Replay passes over a very long INSERT, which may be all that an export holds.
+  if (databases.some(({ hasSql, files }) => hasSql || files.some(({ text }) => mayHoldRows(text)))) return databases;
   if (written?.documents.length) return [];
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));
   const more = read.length > MOST_PATHS_NAMED ? ` and ${read.length - MOST_PATHS_NAMED} more files` : '';

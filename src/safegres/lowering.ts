@@ -55,6 +55,9 @@ const TARGET: Target = {
   }),
 };
 
+/** Constructive's API serves no private schema. */
+export const isPrivateSchema = (name: string): boolean => /(^|_)private$/.test(name);
+
 export function lower(document: Document): Lowering {
   const roles = new Set([DEFAULT_ROLE]);
   for (const { grants, policies } of document.tables)
@@ -66,9 +69,12 @@ export function lower(document: Document): Lowering {
   let sql = '';
   const write = (statement: string) => (sql += `${statement}\n`);
 
+  const used = new Set(
+    [...places].flatMap(([table, { schema }]) => (table.grants.length + table.policies.length > 0 ? schema : [])),
+  );
   for (const schema of new Set([...places.values()].map((place) => place.schema))) {
     write(`CREATE SCHEMA IF NOT EXISTS ${quoteName(schema)};`);
-    write(`GRANT USAGE ON SCHEMA ${quoteName(schema)} TO PUBLIC;`);
+    if (used.has(schema) || !isPrivateSchema(schema)) write(`GRANT USAGE ON SCHEMA ${quoteName(schema)} TO PUBLIC;`);
   }
   for (const [table, { on }] of places) {
     tables.set(sql.length, table);

@@ -8,7 +8,8 @@ export const WRITES_METASCHEMA =
 export const mayHoldRows = (sql: string): boolean => /_public\b/i.test(sql) && WRITES_METASCHEMA.test(sql);
 
 const POLICY_TYPE = /['"`]Authz[A-Z]\w*['"`]/;
-const SDK_CALL = /\b(?:secureTableProvision|relationProvision|applyRls|defineProvisionConfig)\b/;
+const SDK_CALL =
+  /\b(?:secureTable|relation)Provision[\s!?]*\.\s*create\b|\.(?:create(?:SecureTable|Relation)Provision|applyRls)\s*\(\s*\{|\bdefineProvisionConfig\s*\(/;
 const RELATION = /['"]Relation(?:BelongsTo|HasOne|HasMany|ManyToMany)['"]/;
 const TABLE_PART = /\b(?:use_rls|grant_roles|privileges)\b|\$type|['"]Data[A-Z]/;
 

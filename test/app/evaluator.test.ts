@@ -89,6 +89,18 @@ test('code is never run, and endless or exploding code is given up on', () => {
   expect([existsSync(join(root, 'ran')), unfinished.length]).toEqual([false, 1]);
 });
 
+test('many functions that call each other are followed within a fixed budget', () => {
+  const functions = (argument) =>
+    Array.from(
+      { length: 300 },
+      (_, n) => `function f${n}(x) { f${(n + 1) % 300}(${argument}); f${(n + 2) % 300}(${argument}); see(x) }`,
+    ).join('\n');
+  expect(evaluated(functions('x.y')).unfinished).toEqual([]);
+  const { calls, unfinished } = evaluated(functions('1'));
+  expect(unfinished.length).toBeGreaterThan(0);
+  expect(calls.length).toBeLessThan(300_000);
+});
+
 test('files follow nested .gitignore files, and imports tell types from values', () => {
   const names = [
     'a.ts',

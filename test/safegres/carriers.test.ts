@@ -160,6 +160,13 @@ describe('scripts', () => {
         }`,
     }));
 
+  test('an id is followed through then, and through a loop', () =>
+    expectMarked({
+      'a.mjs': `for (const tableName of ['a', 'b'])
+        db.secureTableProvision.create({ data: { tableName } }).execute().then(({ tableId }) =>
+          db.policy.create({ data: { tableId, privilege: 'delete', policyType: 'AuthzAllowAll' } })); // @safegres-allow-all a @safegres-allow-all b`,
+    }));
+
   test('a policy for a table that is not known may be for any', () =>
     expectMarked({
       'a.ts': `await db.secureTableProvision.create({ data: { tableName: 'trips', nodeType: 'DataId' } });
@@ -233,6 +240,16 @@ describe('rows in SQL', () => {
       'error safegres-invalid-config trips',
     ]);
     expect(gist(await lintFiles({ 'policy.sql': EXPORT['policy.sql'] }))).toEqual(['error unbound-membership t1']);
+  });
+
+  test('an INSERT too long for replay, and one in a WITH', async () => {
+    const insert = (rows) =>
+      `insert into metaschema_public.policy (table_id, privilege, policy_type) values ${rows} ('a', 'delete', 'AuthzAllowAll')`;
+    for (const sql of [
+      insert(`/* ${'x'.repeat(300_000)} */`),
+      `with made as (${insert('')} returning id) select * from made`,
+    ])
+      expect(gist(await lintFiles({ 'policy.sql': sql }))).toEqual(['error safegres-allow-all a']);
   });
 
   test('provisions, blueprints, older tables, blocks, dumps and later changes', () =>

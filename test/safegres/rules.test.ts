@@ -85,6 +85,9 @@ describe('the general rules', () => {
     ['warning rls-no-policy trips', table(undefined, { grants: undefined })],
     ['warning restrictive-only trips', table([member(RESTRICTIVE)])],
     ['warning restrictive-only trips', table([member(RESTRICTIVE)], { grants: undefined })],
+    ['warning restrictive-only trips', table([policy('AuthzHumanOnly', {}, RESTRICTIVE)])],
+    ['warning restrictive-only trips', table([policy('AuthzTemporal', { valid_until_field: 'ends_at' }, RESTRICTIVE)])],
+    ['info rls-no-policy trips', table([], { schema_name: 'app_private', grants: undefined })],
     ['error rls-disabled trips', table([], { use_rls: false })],
     [
       'warning write-escapes-scope trips',

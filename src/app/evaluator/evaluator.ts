@@ -20,7 +20,11 @@ import {
 
 /** For the top level of a module, and for each function that nothing calls. */
 const STEP_BUDGET = 300_000;
+/** For all of them together, which bounds the time and the memory of an evaluation. */
+const TOTAL_BUDGET = 2_000_000;
 const DEEPEST_CALL = 40;
+/** More calls of one function with nothing but unknown arguments would show nothing new. */
+const MOST_BLIND_CALLS = 8;
 
 export interface CallSite {
   /** The callee as written, as `['client', 'policy', 'create']`. `pathOf(callee)` also sees through variables. */
@@ -49,7 +53,7 @@ export interface Evaluation {
   /** In the order of running. A call in a loop or a factory comes once for each use. */
   readonly calls: readonly Call[];
   readonly objects: readonly ObjectValue[];
-  /** The code that was given up on for its size. */
+  /** The code that was given up on for its size. Where the whole budget ran out, what came after is not listed. */
   readonly unfinished: readonly Span[];
 }
 
@@ -75,6 +79,8 @@ export class Evaluator {
   possibleJumps = 0;
   private regions = 0;
   private steps = 0;
+  private stepsLeft = TOTAL_BUDGET;
+  private readonly blindCalls = new Map<FunctionNode, number>();
   private root: FunctionNode | undefined;
   private stack: { readonly node: FunctionNode; readonly at: Span }[] = [];
   private readonly functions = new Map<FunctionNode, Closure>();
@@ -146,6 +152,15 @@ export class Evaluator {
     const isRecursion = this.stack.filter((frame) => frame.node === node).length > 1;
     if (!node.body || isRecursion || this.stack.length > DEEPEST_CALL) return unknown(at);
     if (node !== this.root) this.called.add(node);
+    if (
+      node.params.length > 0 &&
+      args.items.every(({ kind }) => kind === 'unknown') &&
+      (args.isOpen || args.items.length > 0)
+    ) {
+      const count = (this.blindCalls.get(node) ?? 0) + 1;
+      this.blindCalls.set(node, count);
+      if (count > MOST_BLIND_CALLS) return this.callUnknown(callee, args);
+    }
     const scope = callee.scope.child([]);
     const { possibleJumps } = this;
     this.stack.push({ node, at });
@@ -164,9 +179,15 @@ export class Evaluator {
 
   /** Code that is out of sight may call the functions that it is given, as `retry(() => save())` does. */
   callUnknown(callee: Value, { items: args, at }: ListValue): Value {
+    const origin = callee.kind === 'unknown' ? callee.origin : undefined;
+    // As with await, a promise stands for its value.
+    const given =
+      origin?.kind === 'member' && origin.name === 'then'
+        ? { ...unknownArguments(at), items: [origin.object], isOpen: false }
+        : unknownArguments(at);
     const results = args
       .filter(({ kind }) => kind === 'function')
-      .map((callback) => this.perhaps(() => this.call(callback, unknownArguments(at))));
+      .map((callback) => this.perhaps(() => this.call(callback, given)));
     return unknown(at, { kind: 'call', callee, args, results });
   }
 
@@ -191,13 +212,16 @@ export class Evaluator {
   }
 
   private onBudget(at: Span, action: () => unknown): void {
-    this.steps = STEP_BUDGET;
+    if (this.stepsLeft <= 0) return;
+    const budget = (this.steps = Math.min(STEP_BUDGET, this.stepsLeft));
     try {
       action();
     } catch (error) {
       if (!(error instanceof OutOfSteps || error instanceof RangeError)) throw error;
       this.unfinished.push(at);
     }
+    this.stepsLeft -= budget - this.steps;
+    if (this.stepsLeft <= 0 && this.unfinished.at(-1) !== at) this.unfinished.push(at);
   }
 }
 

@@ -55,7 +55,8 @@ export function targetOf({ compile = {}, platform, tenancy }: Config, document: 
     hierarchy(leaf) {
       if (compile.hierarchyTable !== undefined) return stated(compile.hierarchyTable, 'public');
       if (isOwn) throw new Refusal('"compile.hierarchyTable" is not set in the config');
-      return qualified(schemaOf(leaf), 'org_hierarchy_sprts');
+      const stored = settingOf(leaf, 'sprt_table');
+      return qualified(schemaOf(leaf), stored?.includes('hierarchy') ? stored : 'org_hierarchy_sprts');
     },
   };
 }

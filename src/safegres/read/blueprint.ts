@@ -36,7 +36,7 @@ function isBlueprint(data: Data): data is DataObject {
 
 /** A table's entry that stands outside any blueprint. */
 export function isLoneTable(data: Data): data is DataObject {
-  return has(data, 'table_name') && has(data, 'policies') && hasSigns(data);
+  return has(data, 'table_name') && itemsIn(get(data, 'policies')).length > 0 && hasSigns(data);
 }
 
 const holding = (key: string, items: readonly Data[], at: Span): DataObject => ({

@@ -11,7 +11,7 @@ import { METASCHEMAS, WRITES_METASCHEMA } from '../signs.js';
 import { type MetaRecord, RECORD_KINDS } from './records.js';
 import { cellOf, objectOf, SqlValues } from './sql-values.js';
 
-const WRITES = ['insert', 'update', 'delete', 'copy'];
+const WRITES = ['insert', 'update', 'delete', 'copy', 'with'];
 const COPY_ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export interface SqlRows {
@@ -54,10 +54,9 @@ class RowReader implements SqlRows {
       }
       // In a block, a statement may follow BEGIN or THEN.
       while (isBlock && !WRITES.includes(lexer.text) && lexer.nextCode() !== 'end');
-      if (lexer.text === 'with') this.giveUp('policy', { file, start: lexer.start, end: lexer.end });
       if (!WRITES.includes(lexer.text)) continue;
       const sql = Fragment.at({ file, start: lexer.start, end: chunk.end });
-      const node = parseOne(isBlock ? withoutReturning(sql.text) : sql.text);
+      const node = parseOne(sql.text) ?? (isBlock ? parseOne(withoutReturning(sql.text)) : undefined);
       if (node) this.readStatement(node, sql, chunk.next);
     }
   }
@@ -66,6 +65,10 @@ class RowReader implements SqlRows {
     const values = new SqlValues(sql);
     const copy = as('CopyStmt', node);
     const write = as('InsertStmt', node) ?? as('UpdateStmt', node) ?? as('DeleteStmt', node) ?? copy;
+    const { withClause } =
+      as('InsertStmt', node) ?? as('UpdateStmt', node) ?? as('DeleteStmt', node) ?? as('SelectStmt', node) ?? {};
+    for (const { ctequery } of all('CommonTableExpr', withClause?.ctes))
+      if (ctequery) this.readStatement(ctequery, sql, next);
     const kind = kindOf(write?.relation);
     if (!kind || (copy && !copy.is_from)) return;
     const isRead =

@@ -29,7 +29,8 @@ test.each(
     'a partition has its identity column while it is attached': `
       create table p (id int generated always as identity) partition by list (id); create table c partition of p default;
       create table d (like p); alter table p attach partition d for values in (1);
-      create table e partition of p for values in (2); alter table p detach partition e`,
+      create table e partition of p for values in (2) partition by list (id);
+      create table f partition of e default; alter table p detach partition e`,
     'a partition keeps the name of its own index': `${PARTITIONED} ${PARTITION}
       create index c_a_idx on c (id, a); create index on p (a)`,
     'a copied index is named after the old column': `${PARTITIONED} create index on p (a); alter table p rename a to b;

@@ -3,13 +3,19 @@ import { bindType } from '../../binder/types.js';
 import type { Relation, Table } from '../../catalog/model.js';
 import { all, as, findOption, nameParts, qualifiedName, relationName } from '../../sql/nodes.js';
 import { dropObjects } from '../drop.js';
-import type { Editor } from '../editor.js';
 import { PostgresError } from '../errors.js';
 import { refuseDuplicate, relationNamed } from '../naming.js';
 import { newColumn, newSequence, newTable } from '../new-objects.js';
 import { findColumn, relationSchema, resolveRelation, resolveTable } from '../resolve.js';
 import type { Session } from '../session.js';
-import { addColumn, addColumnExpressions, addOwnedSequence, copyColumn, copyGeneration } from './columns.js';
+import {
+  addColumn,
+  addColumnExpressions,
+  addOwnedSequence,
+  childrenOf,
+  copyColumn,
+  copyGeneration,
+} from './columns.js';
 import { addConstraints, type WrittenConstraint } from './constraints.js';
 import { copyPart, inheritParts, partsOf, releaseParts } from './copies.js';
 import type { Handlers } from './handlers.js';
@@ -100,24 +106,25 @@ function createTable(session: Session, node: CreateStmt, form: Table['form']): v
 }
 
 /** A partition goes when its parent goes; an inheriting table only with CASCADE. */
-export function attach({ editor }: Session, table: Table, parent: Table, isPartition: boolean): void {
+export function attach(session: Session, table: Table, parent: Table, isPartition: boolean): void {
   const descendsFromTable = (each: Table): boolean => each === table || each.parents.some(descendsFromTable);
   if (descendsFromTable(parent)) throw new PostgresError('duplicate_table', 'circular inheritance is not allowed');
   const link = isPartition ? { partOf: [...table.partOf, parent] } : { needs: [...table.needs, parent] };
-  editor.update(table, { parents: [...table.parents, parent], isPartition, ...link });
-  if (isPartition) shareIdentity(editor, table, parent, true);
+  session.editor.update(table, { parents: [...table.parents, parent], isPartition, ...link });
+  if (isPartition) shareIdentity(session, table, parent, true);
 }
 
 /** A partition draws from its parent's identity columns for as long as it is attached. */
-function shareIdentity(editor: Editor, partition: Table, parent: Table, isIdentity: boolean): void {
+function shareIdentity(session: Session, partition: Table, parent: Table, isIdentity: boolean): void {
   for (const column of partition.columns)
-    if (findColumn(parent, column.name)?.isIdentity) editor.update(column, { isIdentity });
+    if (findColumn(parent, column.name)?.isIdentity) session.editor.update(column, { isIdentity });
+  for (const child of childrenOf(session, partition)) shareIdentity(session, child, parent, isIdentity);
 }
 
 export function detach(session: Session, table: Table, parent: Table): void {
   const { editor } = session;
   releaseParts(session, table, parent);
-  if (table.isPartition) shareIdentity(editor, table, parent, false);
+  if (table.isPartition) shareIdentity(session, table, parent, false);
   const without = <T>(list: readonly T[]) => list.filter((each) => each !== parent);
   editor.update(table, {
     parents: without(table.parents),

@@ -2,7 +2,6 @@
 import { resolve } from 'node:path';
 import { Model } from '../analysis/model.js';
 import { isScript } from '../app/files.js';
-import { PUBLIC } from '../catalog/catalog.js';
 import type { Policy, Table } from '../catalog/model.js';
 import type { Config } from '../config/config.js';
 import { Disk } from '../project/disk.js';
@@ -153,7 +152,7 @@ async function databaseOf(
     }
   }
   const clients = config.apiRoles ?? lowering.roles.filter((role) => !isTrustedRole(role));
-  const roles = [...clients.flatMap((name) => catalog.roles.get(name) ?? []), PUBLIC];
+  const roles = clients.flatMap((name) => catalog.roles.get(name) ?? []);
   const schemas = [...catalog.schemas.keys()].filter(
     (name) => config.exposedSchemas?.includes(name) || !isPrivateSchema(name),
   );

@@ -1,5 +1,5 @@
 import type { Command } from '../catalog/model.js';
-import type { Data, DataObject } from '../source/data.js';
+import type { DataObject } from '../source/data.js';
 import type { Span } from '../source/source-file.js';
 
 /** Something wrong with how a policy is written. */

@@ -167,6 +167,13 @@ describe('scripts', () => {
           db.policy.create({ data: { tableId, privilege: 'delete', policyType: 'AuthzAllowAll' } })); // @safegres-allow-all a @safegres-allow-all b`,
     }));
 
+  test('a helper that takes only an id is followed for every table', () =>
+    expectMarked({
+      'a.ts': `const lock = (tableId) => db.policy.create({ data: { tableId, privilege: 'select', policyType: 'AuthzDenyAll' } });
+        for (const tableName of ${JSON.stringify([...'abcdefghijklmnop'])})
+          lock((await db.secureTableProvision.create({ data: { tableName } })).tableId);`,
+    }));
+
   test('a policy for a table that is not known may be for any', () =>
     expectMarked({
       'a.ts': `await db.secureTableProvision.create({ data: { tableName: 'trips', nodeType: 'DataId' } });

@@ -23,7 +23,8 @@ const STEP_BUDGET = 300_000;
 /** For all of them together, which bounds the time and the memory of an evaluation. */
 const TOTAL_BUDGET = 2_000_000;
 const DEEPEST_CALL = 40;
-/** More calls of one function with nothing but unknown arguments would show nothing new. */
+/** Below this depth, a function is followed only a few times with nothing but unknown arguments. */
+const SHALLOW = 8;
 const MOST_BLIND_CALLS = 8;
 
 export interface CallSite {
@@ -152,15 +153,7 @@ export class Evaluator {
     const isRecursion = this.stack.filter((frame) => frame.node === node).length > 1;
     if (!node.body || isRecursion || this.stack.length > DEEPEST_CALL) return unknown(at);
     if (node !== this.root) this.called.add(node);
-    if (
-      node.params.length > 0 &&
-      args.items.every(({ kind }) => kind === 'unknown') &&
-      (args.isOpen || args.items.length > 0)
-    ) {
-      const count = (this.blindCalls.get(node) ?? 0) + 1;
-      this.blindCalls.set(node, count);
-      if (count > MOST_BLIND_CALLS) return this.callUnknown(callee, args);
-    }
+    if (this.isFutile(node, args)) return this.callUnknown(callee, args);
     const scope = callee.scope.child([]);
     const { possibleJumps } = this;
     this.stack.push({ node, at });
@@ -209,6 +202,14 @@ export class Evaluator {
     const via = this.stack.slice(this.root ? 1 : 0).map(({ at }) => at);
     this.calls.push({ what: { ...site, data, result, via }, root: this.root });
     return result;
+  }
+
+  private isFutile(node: FunctionNode, { items, isOpen }: ListValue): boolean {
+    const isBlind = (isOpen || items.length > 0) && items.every(({ kind }) => kind === 'unknown');
+    if (!isBlind || this.stack.length <= SHALLOW) return false;
+    const count = (this.blindCalls.get(node) ?? 0) + 1;
+    this.blindCalls.set(node, count);
+    return count > MOST_BLIND_CALLS;
   }
 
   private onBudget(at: Span, action: () => unknown): void {

@@ -197,7 +197,8 @@ class RecordReader {
     const name =
       referent && 'name' in referent ? referent.name : id.kind === 'object' ? textIn(get(id, 'name')) : undefined;
     if (name !== undefined) return document.find(name) ?? document.add(name, id.at);
-    const identity = id.kind === 'scalar' ? id.value : referent ? Object.values(referent)[0] : id;
+    const source = referent && ('record' in referent ? referent.record : 'identity' in referent && referent.identity);
+    const identity = id.kind === 'scalar' ? id.value : source || id;
     const table =
       document.tablesById.get(identity) ??
       (id.kind === 'scalar' ? document.add(String(id.value), id.at, false) : this.stray(id));

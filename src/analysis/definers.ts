@@ -1,7 +1,7 @@
 // What a client gains by calling a SECURITY DEFINER routine.
 import type { Relation, Role, Routine } from '../catalog/model.js';
 import { hasPrivilege } from '../catalog/privileges.js';
-import { isBuiltIn } from '../catalog/types.js';
+import { isBuiltIn, sameType } from '../catalog/types.js';
 import { namesMoney, namesRecordKeeping } from './data-names.js';
 import { type Disclosure, disclosureOf, isOpenTo, mayUseColumn } from './disclosure.js';
 import type { Model } from './model.js';
@@ -47,10 +47,23 @@ export function callersOf(routine: Routine, { access, catalog }: Model): Role[] 
   return access.apiRoles.filter((role) => access.canUse(role, schema) && hasPrivilege(role, 'execute', routine));
 }
 
-/** Supabase's APIs pass arguments by name, but for a lone body. */
-export function isAddressable({ inputs }: Routine, { catalog }: Model): boolean {
+/** Whether a call can name it. Supabase's APIs pass arguments by name, but for a lone body. */
+export function isAddressable(routine: Routine, { catalog }: Model): boolean {
+  const { inputs, schema } = routine;
+  if (schema.routines.get(routine.name)?.some((other) => overshadows(other, routine))) return false;
   const isBody = inputs.length === 1 && isBuiltIn(inputs[0]?.type, 'json', 'jsonb', 'text', 'bytea', 'xml');
   return catalog.platform !== 'supabase' || isBody || inputs.every(({ name, default: initial }) => name ?? initial);
+}
+
+/** An overload that only adds parameters with defaults makes every call of the shorter one ambiguous. */
+function overshadows(longer: Routine, { inputs }: Routine): boolean {
+  return (
+    longer.inputs.length > inputs.length &&
+    longer.inputs.every(({ name, type, default: initial }, place) => {
+      const twin = inputs[place];
+      return twin ? twin.name === name && sameType(twin.type, type) : initial;
+    })
+  );
 }
 
 export function verdictOn(routine: Routine, role: Role, model: Model): Verdict {

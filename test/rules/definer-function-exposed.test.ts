@@ -259,6 +259,13 @@ test("a function that its search_path keeps from an extension's function is no e
   expect(await onPostgres(fixed, (client) => runAs(client, 'anon', 'select f(1, null)'))).toBe('42883');
 });
 
+test('an overload that no call can pick is no error', async () => {
+  const sql = `${SCHEMA}${define('select body from notes')}
+    create function f(p_id int, p_user uuid, p_more int = 0) returns text language sql as $$ select '' $$;`;
+  expect(await onPostgres(sql, (client) => runAs(client, 'anon', 'select f(p_id => 1, p_user => null)'))).toBe('42725');
+  expect(await levelsOf(RULE, sql)).toEqual(['warning f']);
+});
+
 test('sets, OUT parameters and the Vault give data away too', async () => {
   const levels = (rest) => levelsOf(RULE, `${SCHEMA} create function f${rest} language plpgsql security definer;`);
   for (const rest of [

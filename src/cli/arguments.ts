@@ -4,7 +4,7 @@ import type { Config, Level } from '../config/config.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
 
-export const COMMANDS = ['access', 'snapshot', 'explain', 'compile'] as const;
+export const COMMANDS = ['access', 'snapshot', 'explain', 'compile', 'probe'] as const;
 
 /** The formats of the commands that do not report findings. */
 const FORMATS: Partial<Record<(typeof COMMANDS)[number], readonly string[]>> = {
@@ -26,6 +26,7 @@ const OPTIONS = {
   'db-url': { type: 'string' },
   live: { type: 'boolean' },
   'project-ref': { type: 'string' },
+  url: { type: 'string' },
   verbose: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
@@ -47,6 +48,8 @@ export interface Arguments {
   readonly preset: Config['preset'] | undefined;
   readonly config: string | undefined;
   readonly verbose: boolean;
+  /** The API that `probe` asks. */
+  readonly url: string | undefined;
   readonly source:
     | { readonly kind: 'replay' | 'embedded' }
     | { readonly kind: 'server'; readonly url: string | undefined }
@@ -76,6 +79,8 @@ export function parseArguments(args: readonly string[]): Arguments {
   if (positionals.some((operand) => /^postgres(ql)?:/.test(operand)))
     throw new InputError('A connection string goes after --db-url.');
   const named = COMMANDS.find((command) => command === positionals[0]);
+  if (last('url') && named !== 'probe' && !last('help'))
+    throw new InputError('--url belongs to probe. A connection string goes after --db-url.');
   const formats = named && FORMATS[named];
   if (named && formats && given.some(({ name, value }) => name === 'format' && !formats.includes(value)))
     throw new InputError(
@@ -91,6 +96,7 @@ export function parseArguments(args: readonly string[]): Arguments {
     preset: choice('preset', ['recommended', 'strict']),
     config: last('config')?.value,
     verbose: last('verbose') !== undefined,
+    url: last('url')?.value,
     source: sourceOf(given, choice('engine', ['replay', 'postgres'])),
   };
 }

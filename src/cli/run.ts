@@ -24,6 +24,7 @@ const COMMANDS: Record<Arguments['command'], () => Command | Promise<Command>> =
   snapshot: () => import('./commands/snapshot.js'),
   explain: () => import('./commands/explain.js'),
   compile: () => import('./commands/compile.js'),
+  probe: () => import('./commands/probe.js'),
   help: () => printing(USAGE),
   version: () => printing(`${packageJson.version}\n`),
 };

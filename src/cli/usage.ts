@@ -6,6 +6,7 @@ Usage
   safegres-lint snapshot [path...]  Print the tables, views, policies and functions as JSON
   safegres-lint explain [rule]      List the rules, or explain one
   safegres-lint compile [path...]   Print Safegres documents as CREATE POLICY statements
+  safegres-lint probe --url URL     Count what a stranger can read from a running Supabase project; takes paths too
 
 Options
   --format FORMAT    text (default), json, sarif, github or markdown; repeat it for several outputs
@@ -18,6 +19,7 @@ Options
   --db-url URL       Read a live database, and compare it with the migrations if they are at hand
   --live             The same, from DATABASE_URL or the PG* variables
   --project-ref REF  The same through Supabase's Management API, with SUPABASE_ACCESS_TOKEN
+  --url URL          For probe: the project's API, asked with SUPABASE_PUBLISHABLE_KEY or SUPABASE_ANON_KEY
   --engine ENGINE    replay (default), or postgres to apply the files to embedded Postgres
   --verbose          Show every finding in full
   -h, --help         Show this text

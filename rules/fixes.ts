@@ -1,6 +1,5 @@
 // The pieces that the SQL in help texts is made of.
 import { clausesOf } from '../src/analysis/policy-uses.js';
-import { wordsIn } from '../src/analysis/statement-words.js';
 import type { Catalog } from '../src/catalog/catalog.js';
 import type { Expr, Query } from '../src/catalog/expression.js';
 import { clipName, schemasOnPath, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';
@@ -113,13 +112,13 @@ type Changes = Pick<PrintOptions, 'substitute' | 'conditionFor'>;
 
 /** Printing loses a collation, a sample, the fields of an interval and a column definition list. */
 function isPrintedWrongly(root: Expr): boolean {
-  let isWrong = wordsIn(root.excerpt.span).some((word) => word === 'collate' || word === 'tablesample');
+  let isWrong = false;
   walk(root, {
     source(source) {
-      isWrong ||= source.kind === 'function' && Boolean(source.types?.length);
+      isWrong ||= 'isAbridged' in source || (source.kind === 'function' && Boolean(source.types?.length));
     },
     expr(expr) {
-      isWrong ||= expr.kind === 'cast' && expr.type.name === 'interval' && Boolean(expr.type.modifiers?.length);
+      isWrong ||= expr.isAbridged ?? (expr.kind === 'cast' && expr.type.name === 'interval' && Boolean(expr.type.modifiers?.length));
     },
   });
   return isWrong;

@@ -1,4 +1,3 @@
-import { creationOf } from '../../src/analysis/creation.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { isHiddenPartition } from '../../src/analysis/silos.js';
 import { headOf } from '../../src/source/source-file.js';
@@ -23,7 +22,7 @@ export const migrationIncomplete: Rule = {
     const history = new Set(files);
     for (const table of tables) {
       const { origin, form, at, isPartition } = table;
-      const creation = origin === 'project' && form !== 'foreign' && at && history.has(at.file) && creationOf(table);
+      const creation = origin === 'project' && form !== 'foreign' && at && history.has(at.file) && table.creation;
       if (!creation) continue;
       const gaps = [
         ...(creation.namesSchema ? [] : ['name its schema']),

@@ -1,14 +1,10 @@
 import { shapeOf } from '../../src/analysis/json-filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { wordsIn } from '../../src/analysis/statement-words.js';
 import type { CatalogObject, Index } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
-
-/** These begin the options of an index that the catalog does not keep. */
-const OPTION_WORDS = ['desc', 'nulls', 'collate', 'include', 'with'];
 
 export const duplicateIndex: Rule = {
   id: 'duplicate-index',
@@ -63,13 +59,7 @@ export const duplicateIndex: Rule = {
 const isInherited = ({ partOf }: Index) => partOf.some(({ kind }) => kind === 'index');
 const isOwned = ({ partOf }: Index) => partOf.some(({ kind }) => kind === 'constraint');
 
-function definitionOf(index: Index): string {
-  const { method, unique, keys, where, at } = index;
-  const words = at && !isOwned(index) ? wordsIn(at) : [];
-  const tail = words.slice(words.indexOf('('), words.includes('where') ? words.indexOf('where') : undefined);
-  const options = tail.some((word) => OPTION_WORDS.includes(word))
-    ? tail.filter((word) => !['asc', ';', '(', ')'].includes(word))
-    : [];
-  const columns = keys.map(({ expr, opclass }) => [shapeOf(expr), opclass]);
-  return JSON.stringify([method, unique, columns, where && shapeOf(where), options]);
+function definitionOf({ method, unique, keys, included, where }: Index): string {
+  const columns = keys.map(({ expr, opclass, order }) => [shapeOf(expr), opclass, order]);
+  return JSON.stringify([method, unique, columns, included.map(({ expr }) => shapeOf(expr)), where && shapeOf(where)]);
 }

@@ -96,7 +96,7 @@ const BINDERS: Visitor<Context, Expr | undefined> = {
     const item = as('RowExpr', source)?.args?.[colno - 1];
     return item && bindExpr(item, context);
   },
-  CollateClause: (node, context) => bindExpr(node.arg, context),
+  CollateClause: (node, context) => ({ ...bindExpr(node.arg, context), isAbridged: true }),
   NamedArgExpr: (node, context) => bindExpr(node.arg, context),
   A_ArrayExpr: (node, context) => ({ kind: 'array', ...siteOf(context, node), args: bindAll(node.elements, context) }),
   RowExpr: (node, context) => ({ kind: 'tuple', ...siteOf(context, node), args: bindAll(node.args, context) }),

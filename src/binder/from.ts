@@ -42,7 +42,7 @@ function bindSource(node: Node, context: ScopedContext): Source {
   if ('RangeVar' in node) return bindRelation(node.RangeVar, context);
   if ('RangeFunction' in node) return bindFunction(node.RangeFunction, context);
   if ('RangeTableSample' in node && node.RangeTableSample.relation)
-    return bindSource(node.RangeTableSample.relation, context);
+    return Object.assign(bindSource(node.RangeTableSample.relation, context), { isAbridged: true });
   const { subquery, alias, lateral } = as('RangeSubselect', node) ?? {};
   const query =
     subquery && bindQuery(subquery, lateral ? context : { ...context, scope: withoutSources(context.scope) });

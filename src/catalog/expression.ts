@@ -9,6 +9,8 @@ export type Constant = null | boolean | number | string;
 export interface Site {
   readonly excerpt: Excerpt;
   readonly location: number;
+  /** It was written with something that is not kept, such as COLLATE, so printing it would change it. */
+  readonly isAbridged?: true;
 }
 
 export interface ColumnExpr extends Site {

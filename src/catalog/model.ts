@@ -138,8 +138,16 @@ export interface Table extends RelationEntry {
   readonly rlsAt: Span | undefined;
   /** The last statement that dropped one of its policies. */
   readonly policyDroppedAt: Span | undefined;
+  /** What the file that created it did for it. Undefined if no statement did. */
+  readonly creation: Creation | undefined;
   readonly policies: readonly Policy[];
   readonly constraints: readonly Constraint[];
+}
+
+export interface Creation {
+  readonly namesSchema: boolean;
+  readonly enablesRls: boolean;
+  readonly addsPolicy: boolean;
 }
 
 export interface View extends RelationEntry {
@@ -179,6 +187,8 @@ export interface ForeignKeyTarget {
 export interface IndexKey {
   readonly expr: Expr;
   readonly opclass: string | undefined;
+  /** Its direction, the place of nulls and its collation, as one text that is the same for keys that sort alike. */
+  readonly order: string;
 }
 
 export interface Index extends Entry {
@@ -186,6 +196,8 @@ export interface Index extends Entry {
   readonly relation: Relation;
   readonly method: string;
   readonly keys: readonly IndexKey[];
+  /** The columns of INCLUDE. */
+  readonly included: readonly IndexKey[];
   readonly unique: boolean;
   readonly where: Expr | undefined;
 }

@@ -64,9 +64,6 @@ const RELATIONS = `
     array(
       select pg_get_indexdef(indexrelid) from pg_catalog.pg_index i where indrelid = c.oid and indisvalid and not exists (
         select from pg_catalog.pg_constraint where conrelid = c.oid and conindid = indexrelid and contype in ('p', 'u', 'x'))
-        and not exists (
-          select from pg_catalog.pg_inherits join pg_catalog.pg_index parent on parent.indexrelid = inhparent
-          where inhrelid = i.indexrelid and parent.indisvalid)
       order by indexrelid) as indexes,
     ${list(`
       select tgname as name, tgenabled in ('O', 'A') as enabled, pg_get_triggerdef(oid) as definition

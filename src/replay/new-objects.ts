@@ -1,5 +1,5 @@
 import { NO_GRANTS } from '../catalog/catalog.js';
-import type { Column, Relation, Role, Schema, Sequence, SqlType, Table } from '../catalog/model.js';
+import type { Column, Relation, Role, Schema, Sequence, SqlType, Table, Creation } from '../catalog/model.js';
 import { needsOfTypes } from '../binder/dependencies.js';
 import { aclOfNew } from './acl.js';
 import type { Draft } from './editor.js';
@@ -58,6 +58,7 @@ export function newTable(session: Session, schema: Schema, name: string, draft?:
     forceRls: false,
     rlsAt: undefined,
     policyDroppedAt: undefined,
+    creation: undefined,
     policies: [],
     constraints: [],
     ...draft,
@@ -102,4 +103,9 @@ export function newColumn(
     partOf: [relation],
     ...draft,
   });
+}
+
+/** Records a step in securing a table, if it is taken in the file that created the table. */
+export function noteSecuring({ editor, at }: Session, table: Table, step: Partial<Creation>): void {
+  if (table.creation && table.at?.file === at?.file) editor.update(table, { creation: { ...table.creation, ...step } });
 }

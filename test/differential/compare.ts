@@ -17,15 +17,13 @@ vi.mock('../../src/postgres/server/index.js', () => ({ queryServer: vi.fn() }));
 
 /** These need a history, or a server's statistics. schema-drift stays, and must find nothing. */
 const ONE_SIDED = ['ineffective-revoke', 'migration-incomplete', 'unused-index', 'table-bloat', 'extension-outdated'];
-/** Its level depends on whether a policy or a REVOKE came first. */
-const GRADED_BY_HISTORY = ['policy-missing-grant'];
 const CONFIG = { platform: 'supabase', preset: 'strict', exposedSchemas: ['public', 'api'] };
 
 const rules = new RuleSet(RULES.filter(({ id }) => !ONE_SIDED.includes(id))).configure(await configOf(CONFIG, '.'), {});
 
 const findingsIn = (database) => toFindings(findProblems(database, rules), rules.all, () => undefined);
 const gist = ({ severity, rule, subject }) =>
-  `${GRADED_BY_HISTORY.includes(rule) ? 'any' : severity} ${rule} ${Object.values(subject).join(' ')}`;
+  `${severity} ${rule} ${Object.values(subject).join(' ')}`;
 
 function entriesOf(snapshot) {
   const withApiRoles = (key, value) => {
@@ -40,12 +38,6 @@ function entriesOf(snapshot) {
 function recursingIn(findings) {
   const affects = findings.flatMap(({ details }) => (details?.sqlstate === '42P17' ? details.affects : []));
   return [...new Set(affects.map(({ schema, table, command }) => `${command} on ${schema}.${table}`))];
-}
-
-/** The live reader takes a missing default grant to have been revoked, which only a history can confirm. */
-function forgetGuessedRevokes({ model, origin }) {
-  for (const relation of model.catalog.relations())
-    relation.acl = { ...relation.acl, revokes: relation.acl.revokes.filter(({ at }) => at?.file !== origin.script) };
 }
 
 /** The lines that only one side has, counting repeats. */
@@ -64,7 +56,6 @@ export async function compare({ applied, dump, recursing, snapshot }) {
   const replayed = await replayProject(projectOfSources(sources), CONFIG);
   queryServer.mockReset().mockResolvedValue({ rows: [{ catalog: dump }], label: 'the judge' });
   const live = await readLive({ kind: 'server' }, [replayed], true, CONFIG);
-  forgetGuessedRevokes(live);
   const [findings, liveFindings] = [findingsIn(replayed), findingsIn(live)];
   const [entries, facts] = [entriesOf(snapshot), factsOfDump(dump)];
   const differences = Object.entries({ replay: replayed, live }).flatMap(([side, { model, diagnostics }]) => [

@@ -1,5 +1,6 @@
 import type { Relation, Table } from '../../catalog/model.js';
 import { all, as, itemsOf, relationName } from '../../sql/nodes.js';
+import { noteSecuring } from '../new-objects.js';
 import { dropObjects } from '../drop.js';
 import { PostgresError } from '../errors.js';
 import { refuseDuplicate } from '../naming.js';
@@ -70,6 +71,7 @@ const setRls = (rls: boolean) => (alteration: Alteration<Table>) => {
   const { session, target } = alteration;
   session.editor.update(target, { rls, rlsAt: session.at });
   session.editor.settle(target, 'rls');
+  noteSecuring(session, target, { enablesRls: rls });
 };
 
 const setTriggers = (enabled: boolean) => (alteration: Alteration<Relation>) => {

@@ -27,17 +27,26 @@ const ORDER = [
 ];
 
 export function addConstraints(session: Session, table: Table, written: readonly WrittenConstraint[]): void {
-  const keysMade: string[] = [];
+  // One statement makes one index for the same key, under the first name that is given for it.
+  const keysMade = new Set<string>();
+  const shapeOf = ({ node, column }: WrittenConstraint) =>
+    ['CONSTR_PRIMARY', 'CONSTR_UNIQUE'].includes(node.contype ?? '')
+      ? JSON.stringify([column ?? strings(node.keys).join(), strings(node.including), node.indexname, node.deferrable, node.nulls_not_distinct])
+      : '';
+  const named = (node: ConstraintNode, shape: string) => ({
+    ...node,
+    conname: node.conname ?? written.find((each) => each.node.conname && shapeOf(each) === shape)?.node.conname,
+  });
   for (const type of ORDER) {
     for (const { node, column } of written.filter((each) => each.node.contype === type)) {
       const names = column === undefined ? strings(node.fk_attrs ?? node.keys) : [column];
       const existing = table.constraints.find(({ name }) => name === node.conname);
       const isKey = type === 'CONSTR_PRIMARY' || type === 'CONSTR_UNIQUE';
-      // One statement makes one index for the same key.
-      if (isKey && node.conname === undefined && keysMade.includes(names.join())) continue;
-      if (isKey) keysMade.push(names.join());
+      const shape = shapeOf({ node, column });
+      if (isKey && keysMade.has(shape)) continue;
+      if (isKey) keysMade.add(shape);
       if (existing) refuseDuplicate(session, existing, isKey ? 'duplicate_table' : 'duplicate_object');
-      else addConstraint(session, table, node, names);
+      else addConstraint(session, table, isKey ? named(node, shape) : node, names);
     }
   }
 }
@@ -148,6 +157,7 @@ function createKeyIndex(
     name,
     method: node.access_method ?? 'btree',
     keys,
+    included: bindKeys(session, table, strings(node.including).map((name) => ({ name }))),
     unique: form !== 'exclusion',
     where: undefined,
   });

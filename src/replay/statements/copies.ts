@@ -53,6 +53,7 @@ export function copyPart(session: Session, table: Table, part: Part): Part {
     name,
     method: part.method,
     keys,
+    included: part.included.map((key) => ({ ...key, expr: onRow(key.expr, row) })),
     unique: part.unique,
     where: part.where && onRow(part.where, row),
   });

@@ -49,6 +49,7 @@ export function createIndex(
     kind: 'index',
     relation,
     ...definition,
+    included,
     partOf,
     needs: used.filter(({ kind }) => kind !== 'column'),
   });
@@ -56,12 +57,17 @@ export function createIndex(
 
 export function bindKeys(session: Session, relation: Relation, elements: readonly IndexElem[]): IndexKey[] {
   const context = rowContext(session, relation);
-  return elements.map(({ name, expr, opclass }) => ({
+  return elements.map(({ name, expr, opclass, ordering, nulls_ordering, collation }) => ({
     expr:
       name === undefined
         ? bindExpr(expr, context)
         : columnOf(context.row, resolveColumn(session, relation, name).name, unplaced(context)),
     opclass: strings(opclass).at(-1),
+    order: [
+      ordering === 'SORTBY_DESC',
+      nulls_ordering === 'SORTBY_NULLS_FIRST' || (ordering === 'SORTBY_DESC' && nulls_ordering !== 'SORTBY_NULLS_LAST'),
+      strings(collation).at(-1),
+    ].join(),
   }));
 }
 

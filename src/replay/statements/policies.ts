@@ -4,6 +4,7 @@ import { bindExpr } from '../../binder/expression.js';
 import { PUBLIC } from '../../catalog/catalog.js';
 import { type Clause, COMMANDS, type Policy, type Role, type Table } from '../../catalog/model.js';
 import { relationName } from '../../sql/nodes.js';
+import { noteSecuring } from '../new-objects.js';
 import { PostgresError } from '../errors.js';
 import { refuseDuplicate } from '../naming.js';
 import { reportMissing, resolveRoles, resolveTable } from '../resolve.js';
@@ -21,6 +22,7 @@ export const policyStatements: Handlers = {
       return;
     }
     const command = COMMANDS.find((each) => each === node.cmd_name) ?? 'all';
+    noteSecuring(session, table, { addsPolicy: true });
     session.editor.create<Policy>({
       kind: 'policy',
       name,

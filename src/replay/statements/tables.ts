@@ -65,7 +65,8 @@ export function beginTable(
   const earlier = schema.relations.get(name);
   if (earlier && !ifNotExists && session.droppedOnCommit.has(earlier)) dropObjects(session, [earlier], 'cascade');
   const existing = relationNamed(schema, name);
-  if (!existing) return newTable(session, schema, name);
+  const creation = { namesSchema: range?.schemaname !== undefined, enablesRls: false, addsPolicy: false };
+  if (!existing) return newTable(session, schema, name, { creation });
   if (existing.kind !== 'table' || existing.origin !== 'assumed') {
     refuseDuplicate(session, existing, 'duplicate_table', ifNotExists);
     return undefined;

@@ -118,7 +118,9 @@ function isPrintedWrongly(root: Expr): boolean {
       isWrong ||= 'isAbridged' in source || (source.kind === 'function' && Boolean(source.types?.length));
     },
     expr(expr) {
-      isWrong ||= expr.isAbridged ?? (expr.kind === 'cast' && expr.type.name === 'interval' && Boolean(expr.type.modifiers?.length));
+      isWrong ||=
+        expr.isAbridged ??
+        (expr.kind === 'cast' && expr.type.name === 'interval' && Boolean(expr.type.modifiers?.length));
     },
   });
   return isWrong;

@@ -87,19 +87,11 @@ export function writesThrough(view: View, model: Model): ViewWrite | undefined {
     const isShown = commands.length > 0 && (trial.read(view)?.barrier ?? NEVER) <= SHARED;
     const canInsert =
       table.columns.every((column) => columns.includes(column) || !isRequired(column)) &&
-      (isShown || !views.some(hasCheckOption));
+      (isShown || !views.some(({ options }) => options.has('check_option')));
     const possible = commands.filter((command) => (command === 'insert' ? canInsert : isShown));
     if (possible.length > 0) return { role, table, commands: possible, isInsertOnly: !isShown };
   }
   return undefined;
-}
-
-/** Postgres keeps the closing WITH CHECK OPTION among the options. Replay leaves it in the statement. */
-function hasCheckOption({ options, at }: View): boolean {
-  return (
-    options.has('check_option') ||
-    (at !== undefined && /\bcheck\s+option\b/i.test(at.file.text.slice(at.start, at.end)))
-  );
 }
 
 interface Base {

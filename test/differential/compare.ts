@@ -22,8 +22,7 @@ const CONFIG = { platform: 'supabase', preset: 'strict', exposedSchemas: ['publi
 const rules = new RuleSet(RULES.filter(({ id }) => !ONE_SIDED.includes(id))).configure(await configOf(CONFIG, '.'), {});
 
 const findingsIn = (database) => toFindings(findProblems(database, rules), rules.all, () => undefined);
-const gist = ({ severity, rule, subject }) =>
-  `${severity} ${rule} ${Object.values(subject).join(' ')}`;
+const gist = ({ severity, rule, subject }) => `${severity} ${rule} ${Object.values(subject).join(' ')}`;
 
 function entriesOf(snapshot) {
   const withApiRoles = (key, value) => {

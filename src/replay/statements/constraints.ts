@@ -31,7 +31,13 @@ export function addConstraints(session: Session, table: Table, written: readonly
   const keysMade = new Set<string>();
   const shapeOf = ({ node, column }: WrittenConstraint) =>
     ['CONSTR_PRIMARY', 'CONSTR_UNIQUE'].includes(node.contype ?? '')
-      ? JSON.stringify([column ?? strings(node.keys).join(), strings(node.including), node.indexname, node.deferrable, node.nulls_not_distinct])
+      ? JSON.stringify([
+          column ?? strings(node.keys).join(),
+          strings(node.including),
+          node.indexname,
+          node.deferrable,
+          node.nulls_not_distinct,
+        ])
       : '';
   const named = (node: ConstraintNode, shape: string) => ({
     ...node,
@@ -157,7 +163,11 @@ function createKeyIndex(
     name,
     method: node.access_method ?? 'btree',
     keys,
-    included: bindKeys(session, table, strings(node.including).map((name) => ({ name }))),
+    included: bindKeys(
+      session,
+      table,
+      strings(node.including).map((name) => ({ name })),
+    ),
     unique: form !== 'exclusion',
     where: undefined,
   });

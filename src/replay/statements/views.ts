@@ -24,13 +24,22 @@ interface Definition {
   readonly ifExists: 'replace' | 'keep' | 'fail';
 }
 
+/** Postgres keeps a closing WITH CHECK OPTION among the options. */
+const CHECK_OPTIONS: Partial<Record<string, string>> = {
+  LOCAL_CHECK_OPTION: 'local',
+  CASCADED_CHECK_OPTION: 'cascaded',
+};
+
 export const viewStatements: Handlers = {
-  ViewStmt({ view, query, aliases, options, replace }, session) {
+  ViewStmt({ view, query, aliases, options = [], replace, withCheckOption }, session) {
+    const check = CHECK_OPTIONS[withCheckOption ?? ''];
     defineView(session, {
       range: view,
       query,
       names: aliases,
-      options,
+      options: check
+        ? [...options, { DefElem: { defname: 'check_option', arg: { String: { sval: check } } } }]
+        : options,
       materialized: false,
       ifExists: replace ? 'replace' : 'fail',
     });

@@ -2,7 +2,8 @@ import type { Diagnostic } from '../../source/diagnostic.js';
 import type { Span } from '../../source/source-file.js';
 import type { Session } from './session.js';
 import type { Step } from './steps.js';
-import { STUBS } from './stubs/index.js';
+import { ownSchema } from './stubs/build.js';
+import { FIXED_SCHEMAS, STUBS } from './stubs/index.js';
 
 /** Also inside a DO block or a string. */
 const CREATE_EXTENSION = /\bcreate\s+extension\s+(?:if\s+not\s+exists\s+)?(?:"([\w-]{1,63})"|(\w{1,63}))/gi;
@@ -59,8 +60,9 @@ export class Extensions {
 }
 
 function stubFiles(name: string): [string, string][] {
+  const schema = FIXED_SCHEMAS.get(name);
   return [
     [`${name}.control`, "default_version = '1.0'\nrelocatable = true\ntrusted = true\n"],
-    [`${name}--1.0.sql`, STUBS.get(name) ?? ''],
+    [`${name}--1.0.sql`, STUBS.get(name) ?? (schema ? ownSchema(schema) : '')],
   ];
 }

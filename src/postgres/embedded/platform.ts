@@ -1,7 +1,8 @@
-import { quoteName } from '../../catalog/quote.js';
+import { quoteName, quoteText } from '../../catalog/quote.js';
 import { supabaseSql } from '../../supabase/platform.js';
 import type { EmbeddedHistory } from './history.js';
 import type { Session } from './session.js';
+import { FIXED_SCHEMAS } from './stubs/index.js';
 import { SUPABASE_SERVICES } from './stubs/services.js';
 
 /** Creates a role or an extension, whichever role a migration has taken. */
@@ -37,10 +38,10 @@ export async function makePlatform(session: Session, history: EmbeddedHistory): 
   return last;
 }
 
-/** These extensions choose their own schema. Their stubs go wherever they are asked to, so that no statement fails. */
+/** Stubs go wherever they are asked to, so that no statement fails, and are then put where the real ones are. */
 const SETTLE_EXTENSIONS = `
 update pg_catalog.pg_extension set extnamespace = n.oid
-from (values ('pg_cron', 'cron'), ('pg_graphql', 'graphql'), ('pgmq', 'pgmq'), ('pgsodium', 'pgsodium'), ('supabase_vault', 'vault'))
+from (values ${Array.from(FIXED_SCHEMAS, (pair) => `(${pair.map(quoteText).join(', ')})`).join(', ')})
   as own (extension, schema) join pg_catalog.pg_namespace n on nspname = schema
 where extname = extension`;
 

@@ -49,6 +49,24 @@ export const STUBS: ReadonlyMap<string, string> = new Map([
   }),
 ]);
 
+/**
+ * The extensions that choose their own schema. pg_net, supa_audit and timescaledb are not among them: they keep their
+ * objects in schemas of their own, but are registered where they are created, and Supabase's advisor goes by that.
+ */
+export const FIXED_SCHEMAS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    pg_cron: 'pg_catalog',
+    pg_graphql: 'graphql',
+    pg_tle: 'pgtle',
+    pgmq: 'pgmq',
+    pgsodium: 'pgsodium',
+    plv8: 'pg_catalog',
+    postgis_tiger_geocoder: 'tiger',
+    postgis_topology: 'topology',
+    supabase_vault: 'vault',
+  }),
+);
+
 /** The extension behind each schema that Supabase's dashboard or CLI can add without a migration. */
 export const SWITCHED_ON: ReadonlyMap<string, string> = new Map(
   Object.entries({

@@ -13,6 +13,7 @@ import type { Diagnostic } from '../source/diagnostic.js';
 import { SourceFile } from '../source/source-file.js';
 import { type Database, placeholdersOf, type ReplayedDatabase } from './database.js';
 import { exposedSchemasOf, exposureOf } from './exposure.js';
+import { doubtFailedStatements } from './failed-statements.js';
 import { addGrantHistory } from './grant-history.js';
 import { statisticsOf, unseenStatistics } from './statistics.js';
 
@@ -31,6 +32,9 @@ interface LiveAnswer extends Answer {
 
 /** What replay says about its own limits, which do not bind Postgres. */
 const REPLAY_GAPS = ['unevaluated-sql', 'statement-fails', 'unknown-object'];
+
+const gapsIn = (diagnostics: readonly Diagnostic[]) =>
+  diagnostics.flatMap(({ code, at }) => (at && REPLAY_GAPS.includes(code) ? [at] : []));
 
 const note = (message: string): Diagnostic => ({ code: 'assumed-input', message });
 
@@ -51,6 +55,7 @@ export async function readEmbedded(
   const answer = await queryEmbedded(history, CATALOG_QUERY);
   const { catalog, script, diagnostics } = await catalogOf(dumpOf(answer), platform, answer.lastPlatformOid);
   addGrantHistory(catalog, model.catalog);
+  doubtFailedStatements(catalog, model, gapsIn(answer.diagnostics), gapsIn(replayed.diagnostics));
   const exposure = exposureOf(catalog, config, exposedSchemasOf(catalog, config, project.exposedSchemas));
   return {
     ...replayed,

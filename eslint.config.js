@@ -16,7 +16,7 @@ const BELOW_ENGINE = [
   'analysis',
   'rules',
 ];
-const LAYERS = [...BELOW_ENGINE, 'engine', 'reporters', 'cli'];
+const LAYERS = [...BELOW_ENGINE, 'engine', 'reporters', 'cli', 'eslint'];
 
 /** What each layer may import besides itself: whole layers, single modules, or only the types of a module. */
 const MAY_IMPORT = {
@@ -29,12 +29,17 @@ const MAY_IMPORT = {
   supabase: { layers: FOUNDATION },
   project: { layers: [...FOUNDATION, 'supabase'], modules: ['safegres/signs'] },
   config: { layers: FOUNDATION },
-  app: { layers: ['source'] },
+  app: { layers: ['source'], modules: ['sql/lexer'] },
   safegres: { layers: [...FOUNDATION, 'app', 'analysis'], modules: ['config/suggest'], types: ['config/config'] },
-  analysis: { layers: ['source', 'catalog'], types: ['config/config'] },
-  rules: { layers: ['source', 'catalog', 'analysis', 'safegres', 'app'], types: ['config/config'] },
+  analysis: { layers: ['source', 'catalog'], modules: ['app/rowgate/model'], types: ['config/config', 'app/facts'] },
+  rules: {
+    layers: ['source', 'catalog', 'analysis', 'safegres', 'app'],
+    modules: ['config/suggest'],
+    types: ['config/config'],
+  },
   engine: { layers: BELOW_ENGINE },
   reporters: { modules: ['source/secrets'], types: ['engine/report'] },
+  eslint: { layers: ['source', 'app', 'analysis', 'rules', 'engine'] },
   cli: { layers: ['source', 'config', 'engine', 'reporters'] },
 };
 

@@ -5,6 +5,13 @@ import { widthOf, wrap } from './text/layout.js';
 
 const COMMANDS = ['select', 'insert', 'update', 'delete'];
 const COMMANDS_WIDTH = 'select, insert, update'.length;
+const LAYERS: Record<TableAccess['guardedBy'], string> = {
+  rls: 'RLS',
+  rowgate: 'RowGate',
+  both: 'both RLS and RowGate',
+  neither: 'neither RLS nor RowGate',
+  unknown: 'unknown',
+};
 
 export const ACCESS_REPORTERS = { text: asText, json: printableJson, markdown: asMarkdown };
 
@@ -37,7 +44,7 @@ function asText(report: AccessReport): string {
         );
       }),
     );
-    return `${[atLineStart(inline(titleOf(table, report))), ...lines].join('\n')}\n`;
+    return `${[`${atLineStart(inline(titleOf(table, report)))}  (guard: ${LAYERS[table.guardedBy]})`, ...lines].join('\n')}\n`;
   });
   return blocks.join('\n') + remarkOf(report);
 }
@@ -56,8 +63,13 @@ function groupsOf(cells: Readonly<Record<string, AccessCell>>): [string, string]
 function asMarkdown(report: AccessReport): string {
   const rows = report.tables.flatMap((table) =>
     Object.entries(table.access).map(([role, cells]) =>
-      [titleOf(table, report), role, ...COMMANDS.map((command) => cells[command]?.description ?? '')].map(markdownText),
+      [
+        titleOf(table, report),
+        role,
+        ...COMMANDS.map((command) => cells[command]?.description ?? ''),
+        LAYERS[table.guardedBy],
+      ].map(markdownText),
     ),
   );
-  return markdownTable(['Table', 'Role', ...COMMANDS], rows) + remarkOf(report);
+  return markdownTable(['Table', 'Role', ...COMMANDS, 'Guard'], rows) + remarkOf(report);
 }

@@ -1,4 +1,5 @@
 import { ACCESS_RULES } from './access/index.js';
+import { APP_RULES } from './app/index.js';
 import { BYPASS_RULES } from './bypass/index.js';
 import { CORRECTNESS_RULES } from './correctness/index.js';
 import { HOUSE_RULES } from './house/index.js';
@@ -7,6 +8,7 @@ import { ISOLATION_RULES } from './isolation/index.js';
 import { LIVE_RULES } from './live/index.js';
 import { PERFORMANCE_RULES } from './performance/index.js';
 import { ROUTINES_RULES } from './routines/index.js';
+import { ROWGATE_RULES } from './rowgate/index.js';
 import { alsoForDocuments, SAFEGRES_RULES } from './safegres/index.js';
 import type { Rule } from './rule.js';
 
@@ -18,6 +20,8 @@ export const RULES: readonly Rule[] = [
   ...SAFEGRES_RULES,
   ...BYPASS_RULES,
   ...ROUTINES_RULES,
+  ...APP_RULES,
+  ...ROWGATE_RULES,
   ...HOUSE_RULES,
   ...PERFORMANCE_RULES,
   ...HYGIENE_RULES,

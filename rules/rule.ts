@@ -1,3 +1,4 @@
+import type { Application } from '../src/analysis/application.js';
 import type { Model } from '../src/analysis/model.js';
 import type { Column, Doubt, Extension, Policy, Routine, Table, View } from '../src/catalog/model.js';
 import type { HouseConfig } from '../src/config/config.js';
@@ -14,6 +15,8 @@ export interface Note {
 /** Something that the catalog does not hold, such as a setting of the hosted project. */
 export interface Elsewhere {
   readonly kind: 'project';
+  /** It is a table that only application code names. */
+  readonly shownAs?: 'table';
   readonly schema: string;
   readonly name: string;
   readonly at?: undefined;
@@ -63,4 +66,6 @@ export interface Rule {
   readonly description: string;
   readonly remedy: string;
   check(model: Model): Iterable<Problem>;
+  /** Runs once, where there is application code. */
+  checkApp?(app: Application): Iterable<Problem>;
 }

@@ -2,6 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { RULES } from '../rules/index.js';
+import { using } from './app/support.js';
 import { lintFiles } from './safegres/support.js';
 import { levelsOf, lintSql } from './support/lint.js';
 import { onPostgres } from './support/postgres.js';
@@ -15,9 +16,16 @@ function examplesUnder(heading, page, language = 'sql') {
   return [...section.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, text]) => text);
 }
 
+/** A block whose first line is a comment with a path is that file. Those above the first heading are in both projects. */
+function projectUnder(heading, page) {
+  const [shared, ...sections] = page.split(/^## /m);
+  const text = shared + sections.find((each) => each.startsWith(`${heading}\n`));
+  return Object.fromEntries([...text.matchAll(/```\w+\n(?:\/\/|--) (\S+)\n(.*?)```/gs)].map(([, ...file]) => file));
+}
+
 const applies = (sql) => onPostgres(sql, () => true).catch(() => false);
 
-describe.each(RULES)('$id', ({ id, summary, advisorNames = [], needsDatabase }) => {
+describe.each(RULES)('$id', ({ id, summary, advisorNames = [], needsDatabase, checkApp }) => {
   const page = read(`docs/rules/${id}.md`);
 
   test("its page opens with the rule's own words, and names its aliases", () => {
@@ -27,6 +35,16 @@ describe.each(RULES)('$id', ({ id, summary, advisorNames = [], needsDatabase }) 
 
   // The tests of the live rules set up the databases that their pages speak of.
   if (needsDatabase) return;
+
+  if (checkApp) {
+    test('its bad project is reported, and its good one is not', async () => {
+      const findingsUnder = async (heading) =>
+        (await lintFiles({ ...using(), ...projectUnder(heading, page) })).findings.filter(({ rule }) => rule === id);
+      expect(await findingsUnder('Bad')).toHaveLength(1);
+      expect(await findingsUnder('Good')).toEqual([]);
+    });
+    return;
+  }
 
   // A page's JSON block is the config of its examples.
   const config = JSON.parse(page.match(/```json\n(.*?)```/s)?.[1] ?? '{}');

@@ -5,7 +5,8 @@ import type { Diagnostic } from '../source/diagnostic.js';
 import { causeOf } from '../source/input-error.js';
 import { CommentedFile, DIRECTIVE_PREFIX } from '../source/source-file.js';
 import { commentsWith } from './comments.js';
-import { isScript, skim } from './files.js';
+import { isDeclaration, isScript, skim } from './files.js';
+import { isMarkup } from './markup.js';
 import { importsOf, parseScript, type Script } from './parse.js';
 import { Resolver } from './resolve.js';
 
@@ -20,9 +21,22 @@ export class Codebase {
   readonly diagnostics: Diagnostic[] = [];
   private readonly files = new Map<string, CommentedFile | undefined>();
   private readonly modules = new Map<string, Module | undefined>();
-  private readonly resolver = new Resolver();
 
-  constructor(private readonly cwd: string) {}
+  constructor(
+    private readonly cwd: string,
+    private readonly resolver = new Resolver(),
+    /** An editor's texts, which stand in place of those on disk. */
+    private readonly unsaved?: ReadonlyMap<string, string>,
+  ) {}
+
+  get filesRead(): CommentedFile[] {
+    return [...this.files.values()].filter((file) => file !== undefined);
+  }
+
+  /** A path as reports have it. */
+  shown(path: string): string {
+    return relative(this.cwd, path).replaceAll(sep, '/');
+  }
 
   file(path: string): CommentedFile | undefined {
     if (!this.files.has(path)) this.files.set(path, this.read(path));
@@ -31,7 +45,8 @@ export class Codebase {
 
   /** Undefined for what is not a script, or does not parse. */
   module(path: string): Module | undefined {
-    if (!this.modules.has(path)) this.modules.set(path, isScript(path) ? this.parse(path) : undefined);
+    if (!this.modules.has(path))
+      this.modules.set(path, isScript(path) || isDeclaration(path) || isMarkup(path) ? this.parse(path) : undefined);
     return this.modules.get(path);
   }
 
@@ -61,9 +76,9 @@ export class Codebase {
   }
 
   private read(path: string): CommentedFile | undefined {
-    const shown = relative(this.cwd, path).replaceAll(sep, '/');
+    const shown = this.shown(path);
     try {
-      return new CommentedFile(shown, decode(readFileSync(path)));
+      return new CommentedFile(shown, this.unsaved?.get(path) ?? decode(readFileSync(path)));
     } catch (error) {
       this.diagnostics.push({ code: 'ignored-input', message: `Cannot read ${shown}: ${causeOf(error)}.` });
       return undefined;

@@ -1,6 +1,6 @@
 // Finds an application's files and picks those worth parsing. Nothing here loads the JavaScript parser.
 import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 
 const NEVER_SOURCE = /^(node_modules|bower_components|vendor|venv|site-packages|__pycache__|dist|coverage|\..*)$/;
@@ -12,6 +12,17 @@ const TEST_FILE = /\.(test|spec|stories)\.\w+$/;
 const LARGEST_FILE = 4 * 1024 * 1024;
 
 export const isScript = (path: string): boolean => SCRIPT.test(path) && !GENERATED.test(path);
+export const isDeclaration = (path: string): boolean => /\.d\.[cm]?ts$/.test(path);
+
+/** Whether a search from `root` would pass over it as a test. */
+export function isTest(path: string, root: string): boolean {
+  return (
+    TEST_FILE.test(path) ||
+    relative(root, dirname(path))
+      .split(sep)
+      .some((name) => TEST_FOLDER.test(name))
+  );
+}
 
 interface IgnoreFile {
   /** With its closing separator. */
@@ -68,6 +79,12 @@ export function skim(path: string): string {
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
+}
+
+/** A `skim` that reads each file once. */
+export function skimmer(): (path: string) => string {
+  const texts = new Map<string, string>();
+  return (path) => texts.get(path) ?? texts.set(path, skim(path)).get(path) ?? '';
 }
 
 function listingOf(folder: string): Listing {

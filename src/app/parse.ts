@@ -1,6 +1,8 @@
 // The only door to the JavaScript parser. Its offsets count UTF-16 units, as spans do.
 import { type Comment, type Node, parseSync, type Program, visitorKeys } from 'oxc-parser';
 import type { SourceFile, Span } from '../source/source-file.js';
+import { isDeclaration } from './files.js';
+import { codeIn, isMarkup } from './markup.js';
 
 export interface Script {
   readonly file: SourceFile;
@@ -16,8 +18,14 @@ export interface ScriptError {
 export function parseScript(file: SourceFile): Script | ScriptError {
   // JSX is common in .js files, and means something else only in .ts ones.
   const lang = /\.[cm]?ts$/.test(file.path) ? 'ts' : file.path.endsWith('.tsx') ? 'tsx' : 'jsx';
-  const result = parseSync(file.path, file.text, { lang, sourceType: 'unambiguous', preserveParens: false });
-  const [error] = result.errors;
+  const embedded = isMarkup(file.path) ? codeIn(file.path, file.text) : undefined;
+  const result = parseSync(file.path, embedded?.code ?? file.text, {
+    lang: embedded?.lang ?? (isDeclaration(file.path) ? 'dts' : lang),
+    sourceType: embedded && !/\.html?$/.test(file.path) ? 'module' : 'unambiguous',
+    preserveParens: false,
+  });
+  // CommonJS and Astro's frontmatter may return at the top level.
+  const error = result.errors.find(({ message }) => !message.includes("'return' statement"));
   if (!error) return { file, program: result.program, comments: result.comments };
   const { start, end } = error.labels[0] ?? { start: 0, end: 0 };
   return { message: error.message, at: { file, start, end } };

@@ -1,50 +1,59 @@
 import { statSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
-import { createPathsMatcher, getTsconfig, type PathsMatcher } from 'get-tsconfig';
+import { dirname, resolve, sep } from 'node:path';
+import { Aliases } from './aliases.js';
+import { Packages } from './packages.js';
 
-const EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.js', '.jsx', '.mjs', '.cjs', '.json'];
+const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.cts', '.mjs', '.cjs', '.json', '.vue'];
+/** React Native has a file for each platform in place of one for all. */
+const PLATFORMS = ['.native', '.ios', '.android', '.web'].flatMap((each) =>
+  EXTENSIONS.slice(0, 4).map((ending) => each + ending),
+);
+const ENDINGS = ['', ...EXTENSIONS, ...EXTENSIONS.map((ending) => `${sep}index${ending}`), ...PLATFORMS];
 
-/** Finds the project's own file that an import names, as TypeScript and bundlers do. Packages are not followed. */
+/** Finds the project's own file that an import names, as TypeScript and bundlers do. Installed packages are not followed. */
 export class Resolver {
-  private readonly matchers = new Map<string, PathsMatcher | null>();
-  private readonly configs = new Map<string, string>();
+  private readonly aliases: Aliases;
+  private readonly bare = new Map<object, Map<string, string | undefined>>();
+  private readonly files = new Map<string, string | undefined>();
+
+  constructor(
+    packages = new Packages(),
+    private readonly isFile: (path: string) => boolean = isOnDisk,
+  ) {
+    this.aliases = new Aliases(packages);
+  }
 
   /** Both paths are absolute. */
   resolve(specifier: string, from: string): string | undefined {
     const folder = dirname(from);
-    const bases = /^\.\.?($|\/)/.test(specifier) ? [resolve(folder, specifier)] : this.aliased(specifier, folder);
-    return bases.flatMap(candidatesFor).find((path) => !path.split(sep).includes('node_modules') && isFile(path));
-  }
-
-  private aliased(specifier: string, folder: string): string[] {
-    if (!this.matchers.has(folder)) this.matchers.set(folder, this.matcherFor(folder));
-    return (this.matchers.get(folder)?.(specifier) ?? []).map((path) => resolve(path));
-  }
-
-  private matcherFor(folder: string): PathsMatcher | null {
-    try {
-      const config =
-        getTsconfig(folder, 'tsconfig.json', this.configs) ?? getTsconfig(folder, 'jsconfig.json', this.configs);
-      return config && createPathsMatcher(config);
-    } catch {
-      // A config that extends a package which is not installed. Its aliases stay unknown.
-      return null;
+    if (/^\.\.?($|\/)/.test(specifier)) return this.fileAt(resolve(folder, specifier));
+    const scope = this.aliases.scopeOf(folder);
+    const known = this.bare.get(scope) ?? new Map<string, string | undefined>();
+    this.bare.set(scope, known);
+    if (!known.has(specifier)) {
+      const base = this.aliases.targetsOf(specifier, folder).find((each) => this.fileAt(each));
+      known.set(specifier, base && this.fileAt(base));
     }
+    return known.get(specifier);
+  }
+
+  /** The file that an absolute path stands for, which may lack its extension. */
+  fileAt(base: string): string | undefined {
+    if (!this.files.has(base))
+      this.files.set(base, base.includes(`${sep}node_modules${sep}`) ? undefined : this.find(base));
+    return this.files.get(base);
+  }
+
+  private find(base: string): string | undefined {
+    // TypeScript source is imported by the name of its output.
+    const sources = /\.[cm]?jsx?$/.test(base) ? ['ts', 'tsx'].map((ending) => base.replace(/jsx?$/, ending)) : [];
+    const source = sources.find(this.isFile);
+    const ending = source ?? ENDINGS.find((each) => this.isFile(base + each));
+    return source ?? (ending === undefined ? undefined : base + ending);
   }
 }
 
-function candidatesFor(base: string): string[] {
-  // TypeScript source is imported by the name of its output.
-  const sources = /\.[cm]?jsx?$/.test(base) ? ['ts', 'tsx'].map((ending) => base.replace(/jsx?$/, ending)) : [];
-  return [
-    ...sources,
-    base,
-    ...EXTENSIONS.map((extension) => base + extension),
-    ...EXTENSIONS.map((extension) => join(base, `index${extension}`)),
-  ];
-}
-
-function isFile(path: string): boolean {
+function isOnDisk(path: string): boolean {
   try {
     return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
   } catch {

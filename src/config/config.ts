@@ -57,6 +57,12 @@ export interface CompileConfig {
   readonly permissionBits?: Readonly<Record<string, number>>;
 }
 
+/** Imports, or paths from the config file. A list replaces what is inferred. */
+export interface AppConfig {
+  readonly serverClients?: readonly string[];
+  readonly browserClients?: readonly string[];
+}
+
 export interface AcceptedFinding {
   readonly rule: string;
   /** `schema.name` of a table, view or function; a bare name is in `public`. `*` stands for any characters. */
@@ -78,6 +84,7 @@ export interface Config {
   readonly apiRoles?: readonly string[];
   readonly tenancy?: TenancyConfig;
   readonly house?: HouseConfig;
+  readonly app?: AppConfig;
   readonly compile?: CompileConfig;
   readonly accept?: readonly AcceptedFinding[];
   /** Values for psql variables and for the placeholders of Flyway and graphile-migrate. */

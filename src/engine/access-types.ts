@@ -12,6 +12,8 @@ export interface TableAccess {
   readonly schema: string;
   readonly name: string;
   readonly rls: boolean;
+  /** Which layer narrows what a query reaches: Postgres's RLS, or a RowGate policy in the application. */
+  readonly guardedBy: 'rls' | 'rowgate' | 'both' | 'neither' | 'unknown';
   /** By role, then by command. */
   readonly access: Readonly<Record<string, Readonly<Record<string, AccessCell>>>>;
 }

@@ -16,6 +16,8 @@ export interface Database {
   readonly model: Model;
   readonly files: readonly SourceFile[];
   readonly diagnostics: readonly Diagnostic[];
+  /** Its settings say which schemas the API serves. */
+  readonly isExposureStated?: boolean | undefined;
   /** For a live database: the tables of Constructive's metaschema, if it has them. */
   readonly metaschema?: readonly LiveTable[] | undefined;
   /** For a document: the files that were read only to understand it. */
@@ -51,9 +53,11 @@ export async function replayProject(project: Project, config: Config): Promise<R
     platformSql: platform === 'supabase' ? supabaseSql(project) : '',
     placeholders: placeholdersOf(project, config),
   });
-  const exposure = exposureOf(catalog, config, exposedSchemasOf(catalog, config, project.exposedSchemas));
+  const schemas = exposedSchemasOf(catalog, config, project.exposedSchemas);
+  const exposure = exposureOf(catalog, config, schemas);
   return {
     project,
+    isExposureStated: schemas !== undefined,
     path: project.path,
     layout: project.layout,
     model: new Model({ catalog, syntaxProblems, exposure, config, files }),

@@ -31,7 +31,7 @@ const isJson = (name: string) => /\.jsonc?$/i.test(name) && !NEVER_DOCUMENT.test
 export const isDocumentFile = (path: string): boolean =>
   (isScript(path) || isJson(path.split(/[\\/]/).at(-1) ?? '')) && !isFolder(path);
 
-export function findDocumentFiles(paths: readonly string[], disk: Disk): DocumentFiles {
+export function findDocumentFiles(paths: readonly string[], disk: Disk, read = skim): DocumentFiles {
   const { cwd } = disk;
   const given = (paths.length > 0 ? paths : ['.']).filter((path) => path !== '-').map((path) => resolve(cwd, path));
   const named = given.filter(isDocumentFile);
@@ -42,7 +42,10 @@ export function findDocumentFiles(paths: readonly string[], disk: Disk): Documen
       (path) => disk.folder(path),
     ),
   );
-  const likely = new Set([...named, ...found.filter((path) => mayHoldDocument(skim(path)))]);
+  const likely = new Set([
+    ...named,
+    ...found.filter((path) => mayHoldDocument(isScript(path) ? read(path) : skim(path))),
+  ]);
   return {
     likely: [...likely],
     named,

@@ -18,7 +18,8 @@ export interface Found {
 
 export function subjectOf({ subject }: Problem): Subject {
   if (subject instanceof SourceFile) return { kind: 'file', schema: '', name: subject.path };
-  if (subject.kind === 'project') return { kind: 'project', schema: subject.schema, name: subject.name };
+  if (subject.kind === 'project')
+    return { kind: subject.shownAs ?? 'project', schema: subject.schema, name: subject.name };
   if (subject.kind === 'policy')
     return { kind: 'policy', schema: subject.table.schema.name, name: subject.table.name, policy: subject.name };
   if (subject.kind === 'column')

@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { skimmer } from '../app/files.js';
+import type { Sources } from '../app/sources.js';
 import type { Config } from '../config/config.js';
 import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
@@ -6,6 +8,8 @@ import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
 import { mayHoldRows } from '../safegres/signs.js';
 import { InputError } from '../source/input-error.js';
+import { findAppSources } from './app-files.js';
+import type { App } from './application.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
 import { findDocumentFiles, isDocumentFile, rowFilesOf } from './document-files.js';
 import type { WrittenDocuments } from './documents.js';
@@ -39,23 +43,46 @@ export async function readConfig({ cwd, paths, config, sources, platform, preset
 
 /** The databases of the SQL or of a live server, and then one for each Safegres document. */
 export async function readDatabases(input: Input, loaded: LoadedConfig): Promise<Database[]> {
+  return (await read(input, loaded, false)).databases;
+}
+
+/** Those, and the application code around them. Where there is such code, there need be no database. */
+export async function readWithApp(
+  input: Input,
+  loaded: LoadedConfig,
+): Promise<{ databases: Database[]; app: App | undefined }> {
+  const { databases, code } = await read(input, loaded, true);
+  return {
+    databases,
+    app: code && new (await import('./application.js')).App(code, databases, loaded, resolve(input.cwd)),
+  };
+}
+
+async function read(
+  input: Input,
+  loaded: LoadedConfig,
+  wantsApp: boolean,
+): Promise<{ databases: Database[]; code: Sources | undefined }> {
   const { cwd, backend, sources } = input;
   const { config } = loaded;
   const paths = input.paths.length > 0 ? input.paths : (config.paths ?? []).map((path) => resolve(loaded.folder, path));
   const disk = new Disk(resolve(cwd));
-  const files = sources ? undefined : findDocumentFiles(paths, disk);
+  const skim = skimmer();
+  const files = sources ? undefined : findDocumentFiles(paths, disk, skim);
+  const code = wantsApp && !sources ? findAppSources(paths, disk, skim) : undefined;
   const written = files?.likely.length
     ? await (await import('./documents.js')).readDocumentFiles(files, cwd)
     : undefined;
   const isOptional = backend !== undefined && backend.kind !== 'embedded' && paths.length === 0;
-  const replayed = await replayAll({ ...input, paths }, config, disk, written).catch((error: unknown) => {
+  const replayed = await replayAll({ ...input, paths }, config, disk, written, code).catch((error: unknown) => {
     if (isOptional && error instanceof InputError) return [];
     throw error;
   });
   const databases = await fromBackend(backend, replayed, !isOptional, config);
   const rows = replayed.flatMap((each) => rowFilesOf(each, sources ? undefined : cwd));
-  if (!written && rows.length === 0 && !databases.some(({ metaschema }) => metaschema?.length)) return databases;
-  return (await import('./documents.js')).withDocuments(databases, written, rows, config);
+  if (!written && rows.length === 0 && !databases.some(({ metaschema }) => metaschema?.length))
+    return { databases, code };
+  return { databases: await (await import('./documents.js')).withDocuments(databases, written, rows, config), code };
 }
 
 async function fromBackend(
@@ -77,12 +104,15 @@ async function replayAll(
   config: Config,
   disk: Disk,
   written: WrittenDocuments | undefined,
+  code: Sources | undefined,
 ): Promise<ReplayedDatabase[]> {
+  const otherInput = [...(written?.paths ?? []), ...(code?.roots ?? [])];
   const databases: ReplayedDatabase[] = [];
-  for (const project of projectsOf(input, disk, written)) databases.push(await replayProject(project, config));
+  for (const project of projectsOf(input, disk, otherInput)) databases.push(await replayProject(project, config));
   // Replay passes over a very long INSERT, which may be all that an export holds.
   if (databases.some(({ hasSql, files }) => hasSql || files.some(({ text }) => mayHoldRows(text)))) return databases;
   if (written?.documents.length) return [];
+  if (code) return databases;
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));
   const more = read.length > MOST_PATHS_NAMED ? ` and ${read.length - MOST_PATHS_NAMED} more files` : '';
   const reasons = written?.diagnostics.map(({ message }) => message) ?? [];
@@ -93,13 +123,9 @@ async function replayAll(
   );
 }
 
-function projectsOf(
-  { cwd, paths, sources, stdin }: Input,
-  disk: Disk,
-  written: WrittenDocuments | undefined,
-): Project[] {
+function projectsOf({ cwd, paths, sources, stdin }: Input, disk: Disk, otherInput: readonly string[]): Project[] {
   if (sources) return [projectOfSources(sources)];
   const sql = paths.filter((path) => !isDocumentFile(resolve(cwd, path)));
   if (sql.length === 0 && paths.length > 0) return [];
-  return discoverProjects(sql, { cwd, stdin, disk, otherInput: written?.paths ?? [] });
+  return discoverProjects(sql, { cwd, stdin, disk, otherInput });
 }

@@ -108,6 +108,7 @@ export async function readLive(
     // GitHub wants a path for a finding that has no place, and one that stays the same.
     path: files?.path ?? 'database',
     layout: 'live',
+    isExposureStated: schemas !== undefined,
     metaschema: dump.metaschema,
     model: new Model({
       catalog,

@@ -2,12 +2,13 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { RULES } from '../../rules/index.js';
 import type { Config, Level } from '../config/config.js';
 import { documentViewOf } from '../safegres/view.js';
+import type { Diagnostic } from '../source/diagnostic.js';
 import { adoptRule } from './adopt-rule.js';
 import type { CustomRule } from './custom-rule.js';
 import type { Database } from './database.js';
 import { withoutRepeats } from './document-problems.js';
 import { toFindings } from './findings.js';
-import { type Input, readConfig, readDatabases } from './input.js';
+import { type Input, readConfig, readWithApp } from './input.js';
 import { reportedDiagnostic } from './locations.js';
 import { findProblems } from './problems.js';
 import type { Finding, Report, RuleInfo, Run, Summary } from './report.js';
@@ -28,12 +29,14 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     loaded,
     options.levels ?? {},
   );
-  const databases = await readDatabases(options, loaded);
-  const found = withoutRepeats(
+  const { databases, app } = await readWithApp(options, loaded);
+  const inApp = app?.check(rules.enabled);
+  const inDatabases = withoutRepeats(
     databases.flatMap((database) => findProblems(database, rules)),
     databases,
   );
-  const files = databases.flatMap((database) => database.files);
+  const found = [...inDatabases, ...(inApp?.found ?? [])];
+  const files = [...(inApp?.files ?? []), ...databases.flatMap((database) => database.files)];
   const { kept, diagnostics } = sift(
     found,
     files,
@@ -47,10 +50,11 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     findings,
     diagnostics: [
       ...databases.flatMap((database) => database.diagnostics),
+      ...withoutKnown(inApp?.diagnostics ?? [], databases),
       ...unknownNames(databases, loaded),
       ...diagnostics,
     ].map(reportedDiagnostic),
-    summary: summaryOf(findings, found.length - kept.length, databases),
+    summary: summaryOf(findings, found.length - kept.length, databases, inApp?.paths ?? []),
     projects: databases.map(({ path, layout, model, files: read }) => ({
       path,
       layout,
@@ -73,7 +77,18 @@ export function describeRules(id?: string): RuleInfo[] {
   return (id === undefined ? RULES : [new RuleSet(RULES).require(id)]).map(infoOf);
 }
 
-function summaryOf(findings: readonly Finding[], suppressed: number, databases: readonly Database[]): Summary {
+/** The search for documents may have found the same broken script. */
+function withoutKnown(diagnostics: readonly Diagnostic[], databases: readonly Database[]): Diagnostic[] {
+  const known = new Set(databases.flatMap((database) => database.diagnostics.map(({ message }) => message)));
+  return diagnostics.filter(({ message }) => !known.has(message));
+}
+
+function summaryOf(
+  findings: readonly Finding[],
+  suppressed: number,
+  databases: readonly Database[],
+  code: readonly string[],
+): Summary {
   const count = (severity: string) => findings.filter((finding) => finding.severity === severity).length;
   const views = databases.flatMap(({ model }) => documentViewOf(model) ?? []);
   const sql = databases.filter(({ model }) => !documentViewOf(model));
@@ -83,11 +98,12 @@ function summaryOf(findings: readonly Finding[], suppressed: number, databases: 
     document.tables.map((table) => ({ table, twin: twins.get(table) })),
   );
   const sqlFiles = sql.flatMap(({ files }) => files.map(({ path }) => path));
-  const allFiles = new Set(
-    databases.flatMap(({ files, unreported }) =>
+  const allFiles = new Set([
+    ...code,
+    ...databases.flatMap(({ files, unreported }) =>
       files.filter((file) => !unreported?.includes(file)).map(({ path }) => path),
     ),
-  );
+  ]);
   return {
     errors: count('error'),
     warnings: count('warning'),

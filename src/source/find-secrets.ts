@@ -92,7 +92,7 @@ function judgeToken(token: string): Verdict {
     : { what: 'a signed token', isCertain: false };
 }
 
-function claimsOf(token: string): { readonly role?: unknown; readonly iss?: unknown } | undefined {
+export function claimsOf(token: string): { readonly role?: unknown; readonly iss?: unknown } | undefined {
   try {
     const claims: unknown = JSON.parse(Buffer.from(token.split('.')[1] ?? '', 'base64url').toString());
     return typeof claims === 'object' && claims !== null ? claims : undefined;

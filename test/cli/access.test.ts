@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { describeAccess } from '../../src/engine/access.js';
+import { FLEET_SQL, fleetApp, SOUND_POLICY, storeWith } from '../app/support.js';
 import { rls, sqlHelper } from '../support/attacks.js';
 import { cli, folderWith } from '../support/cli.js';
 
@@ -73,7 +74,9 @@ test('the docs quote the example truly', () => {
 test('JSON and Markdown come from one run, and names stay text', () => {
   const cwd = folderWith({ 'a.sql': 'create table "a|<b>\u001b" (id int references auth.users);' });
   const { stdout } = cli(['access', '--format', 'markdown', '--format', 'json', '--output', 'out.json'], cwd);
-  expect(stdout.split('\n')[2]).toBe(`| public.a\\|\\<b\\>\\\\u001b | anon |${' all rows (RLS is off) |'.repeat(4)}`);
+  expect(stdout.split('\n')[2]).toBe(
+    `| public.a\\|\\<b\\>\\\\u001b | anon |${' all rows (RLS is off) |'.repeat(4)} neither RLS nor RowGate |`,
+  );
   expect(JSON.parse(readFileSync(`${cwd}/out.json`, 'utf8'))).toMatchObject({
     version: 1,
     tables: [{ schema: 'public', rls: false, access: { anon: { delete: { rows: 'all' } } } }],
@@ -88,4 +91,26 @@ test.each([
     status: 2,
     stderr: `safegres-lint: ${message}\n`,
   });
+});
+
+test('every format says which layer guards each table', () => {
+  const cwd = folderWith({
+    ...fleetApp(
+      '',
+      storeWith(`trips: ${SOUND_POLICY}, bills: ${SOUND_POLICY}, countries: { select: { filter: (q) => q } }`),
+    ),
+    'migrations/1.sql': `${FLEET_SQL} create table bills (fleet_id uuid); ${rls('bills', 'fleets')} grant select on other to public;`,
+  });
+  const printed = (format) => cli(['access', '--format', format], cwd).stdout;
+  expect(
+    Object.fromEntries(JSON.parse(printed('json')).tables.map(({ name, guardedBy }) => [name, guardedBy])),
+  ).toEqual({
+    bills: 'both',
+    countries: 'neither',
+    fleets: 'rls',
+    other: 'unknown',
+    trips: 'rowgate',
+  });
+  expect(printed('text')).toContain('public.trips  (guard: RowGate)\n');
+  expect(printed('markdown')).toMatch(/^\| public.bills .* both RLS and RowGate \|$/m);
 });

@@ -1,0 +1,71 @@
+import { basename, dirname, join } from 'node:path';
+import { existsSync } from 'node:fs';
+import { parse } from 'jsonc-parser';
+import { skim } from './files.js';
+
+export type Json = Readonly<Record<string, unknown>>;
+
+export interface Package {
+  /** Absolute. */
+  readonly folder: string;
+  /** Empty for a project that has no package.json. */
+  readonly manifest: Json;
+  readonly dependencies: ReadonlySet<string>;
+}
+
+const DEPENDENCY_KEYS = ['dependencies', 'devDependencies', 'peerDependencies'];
+
+export const objectIn = (value: unknown): Json => (typeof value === 'object' && value !== null ? (value as Json) : {});
+
+/** Whatever can be read of a JSON file, which may have comments. */
+export const readJson = (path: string): Json => objectIn(parse(Buffer.from(skim(path), 'latin1').toString()));
+
+/** The packages of a repository: the one that each file is in, and the workspace's by name. */
+export class Packages {
+  private readonly nearest = new Map<string, Package>();
+  private names: Map<unknown, Package> | undefined;
+
+  constructor(
+    /** Where a package is taken to be if no package.json is at or above them. */
+    private readonly roots: readonly string[] = [],
+    private readonly manifests: readonly string[] = [],
+  ) {}
+
+  get all(): Package[] {
+    return this.manifests.map((path) => this.of(path));
+  }
+
+  of(path: string): Package {
+    return this.around(dirname(path));
+  }
+
+  around(folder: string): Package {
+    const known = this.nearest.get(folder) ?? this.find(folder);
+    this.nearest.set(folder, known);
+    return known;
+  }
+
+  named(name: string): Package | undefined {
+    return (this.names ??= new Map(this.all.map((each) => [each.manifest.name, each]))).get(name);
+  }
+
+  /** It, and the workspace's packages that it depends on, however indirectly. */
+  usedBy(start: Package): Set<Package> {
+    const used = new Set([start]);
+    for (const { dependencies } of used) for (const name of dependencies) used.add(this.named(name) ?? start);
+    return used;
+  }
+
+  private find(folder: string): Package {
+    const path = join(folder, 'package.json');
+    if (existsSync(path)) {
+      const manifest = readJson(path);
+      const dependencies = new Set(DEPENDENCY_KEYS.flatMap((key) => Object.keys(objectIn(manifest[key]))));
+      return { folder, manifest, dependencies };
+    }
+    const isTop = basename(folder) === '' || existsSync(join(folder, '.git'));
+    const above = isTop ? undefined : this.around(dirname(folder));
+    const isOwn = !above || (this.roots.includes(folder) && Object.keys(above.manifest).length === 0);
+    return isOwn ? { folder, manifest: {}, dependencies: new Set() } : above;
+  }
+}

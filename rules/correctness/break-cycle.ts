@@ -61,8 +61,14 @@ function moveLookups(policy: Policy, read: Relation, catalog: Catalog): Pick<Pro
     clause && lookupsOf(clause.expr, read).length > 0 ? [clause] : [],
   );
   const lookups = clauses.flatMap((clause) => lookupsOf(clause.expr, read).map((lookup) => ({ clause, lookup })));
+  // USING and WITH CHECK often hold the same lookup, which then needs one function.
+  const bodies = lookups.map(({ clause, lookup }) => moveOut(lookup, clause, '')?.definition);
+  const distinct = [...new Set(bodies)];
   const name = (place: number) =>
-    newHelperName(catalog, `${policy.table.name} lookup ${lookups.length > 1 ? place + 1 : ''}`);
+    newHelperName(
+      catalog,
+      `${policy.table.name} lookup ${distinct.length > 1 ? distinct.indexOf(bodies[place]) + 1 : ''}`,
+    );
   const moved = lookups.map(({ clause, lookup }, place) => moveOut(lookup, clause, name(place)));
   if (!moved.every((each) => each !== undefined)) return { help };
   const altered = alterPolicy(policy, clauses, {
@@ -70,7 +76,7 @@ function moveLookups(policy: Policy, read: Relation, catalog: Catalog): Pick<Pro
   });
   return {
     help,
-    sql: altered && [CREATE_HELPER_SCHEMA, ...moved.map(({ definition }) => definition), altered].join('\n'),
+    sql: altered && [CREATE_HELPER_SCHEMA, ...new Set(moved.map(({ definition }) => definition)), altered].join('\n'),
   };
 }
 

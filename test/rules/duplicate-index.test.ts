@@ -43,3 +43,18 @@ test.each([
   expect(await hasDuplicates(fixed)).toBe(false);
   expect(await levelsOf(RULE, fixed, STRICT)).toEqual([]);
 });
+
+test.each([
+  'id int, constraint a primary key (id), constraint b unique (id)',
+  'id int primary key, constraint b unique (id)',
+  'id int unique, x int, constraint b unique (id) include (x)',
+])('one CREATE TABLE (%s) makes no key twice', async (columns) => {
+  const sql = `create table t (${columns}); create unique index again on t (id)`;
+  const [{ message }, ...others] = await findingsOf('duplicate-index', sql, { preset: 'strict' });
+  const { rows } = await onPostgres(sql, (client) =>
+    client.query("select indexname from pg_indexes where tablename = 't' and indexdef like '%(id)' order by 1"),
+  );
+  expect([message, ...others]).toEqual([
+    expect.stringContaining(`indexes, ${rows.map(({ indexname }) => indexname).join(' and ')},`),
+  ]);
+});

@@ -153,3 +153,12 @@ test('on plain Postgres with no role in the history, it holds for every role', a
   );
   expect(finding.message).toContain('SELECT, INSERT, UPDATE and DELETE on it for every role');
 });
+
+test('a lookup that both clauses repeat moves into one function', async () => {
+  const mine = 'org_id in (select org_id from members where user_id = auth.uid())';
+  const sql = `create table members (org_id int, user_id uuid); alter table members enable row level security;
+    create policy p on members using (${mine}) with check (${mine})`;
+  const fix = fixOf((await findingsOf('policy-recursion', sql))[0]);
+  expect(fix.match(/create function/g)).toHaveLength(1);
+  expect(await onPostgres([sql, fix], recursingStatements)).toEqual([]);
+});

@@ -11,6 +11,6 @@ export function placed(target: Probed): Pick<Problem, 'subject' | 'at' | 'statem
   const subject: Problem['subject'] =
     target.kind === 'bucket'
       ? { kind: 'project', schema: 'storage', name: target.id }
-      : (target.relation ?? { kind: 'project', schema: target.schema, name: target.name });
+      : (target.relation ?? { kind: 'project', shownAs: 'table', schema: target.schema, name: target.name });
   return { subject, at: headOf(target.at), statement: target.at };
 }

@@ -11,8 +11,10 @@ export async function run(args: Arguments): Promise<number> {
     throw new InputError('probe takes its key from the environment, such as SUPABASE_PUBLISHABLE_KEY.');
   if (url === undefined || operands.some((operand) => /^https?:\/\//i.test(operand)))
     throw new InputError("probe takes the project's API URL after --url, such as --url https://<ref>.supabase.co.");
-  if (source.kind !== 'replay' && source.kind !== 'embedded')
-    throw new InputError('probe contacts only --url, so it takes no --db-url, --live or --project-ref.');
+  if (source.kind !== 'replay')
+    throw new InputError(
+      'probe replays the files and contacts only --url. It takes no --db-url, --live, --project-ref or --engine postgres.',
+    );
   const probe = await runProbe({ ...(await inputOf(args)), url, env: process.env, levels });
   const status = reportFindings(probe, args);
   const { targets } = probe.report.probe;

@@ -1,3 +1,4 @@
+import { claimsOf } from '../../source/find-secrets.js';
 import { InputError } from '../../source/input-error.js';
 
 const NAMES = ['SUPABASE_PUBLISHABLE_KEY', 'SUPABASE_PUBLISHABLE_DEFAULT_KEY', 'SUPABASE_ANON_KEY', 'SUPABASE_KEY'];
@@ -28,17 +29,8 @@ function faultOf(key: string): string | undefined {
   if (/^sb_publishable_[\w-]+$/.test(key)) return undefined;
   if (key.startsWith('sb_secret_')) return 'a secret key, which bypasses RLS';
   if (key.startsWith('sbp_')) return "an account's access token, which is secret";
-  const role = roleOf(key);
+  const role = /^[\w-]+\.[\w-]+\.[\w-]+$/.test(key) ? claimsOf(key)?.role : undefined;
   if (role === 'anon') return undefined;
   if (role === 'service_role') return 'a service_role key, which is secret and bypasses RLS';
   return role === undefined ? 'neither an sb_publishable_ key nor a JWT with a role' : 'a JWT whose role is not anon';
-}
-
-function roleOf(key: string): unknown {
-  const [, payload = ''] = /^[\w-]+\.([\w-]+)\.[\w-]+$/.exec(key) ?? [];
-  try {
-    return (JSON.parse(Buffer.from(payload, 'base64url').toString()) as { role?: unknown }).role;
-  } catch {
-    return undefined;
-  }
 }

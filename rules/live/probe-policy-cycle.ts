@@ -2,8 +2,8 @@ import { probeOf } from '../../src/analysis/probe.js';
 import type { Rule } from '../rule.js';
 import { placed, probedName } from './probed.js';
 
-export const probeRecursion: Rule = {
-  id: 'probe-recursion',
+export const probePolicyCycle: Rule = {
+  id: 'probe-policy-cycle',
   level: 'error',
   category: 'correctness',
   needsDatabase: true,

@@ -13,7 +13,7 @@ test.each([
 ])('a cycle %s', async (_, written, byHand, help) => {
   const { findings, diagnostics } = await probe(guarded('members', OWN) + written, byHand + fill('members'));
   expect(findings).toMatchObject([
-    { rule: 'probe-recursion', severity: 'error', location: { line: 1 }, help: expect.stringContaining(help) },
+    { rule: 'probe-policy-cycle', severity: 'error', location: { line: 1 }, help: expect.stringContaining(help) },
   ]);
   expect(diagnostics[0].message).toBe('Not probed, because policies recurse: public.members.');
 });

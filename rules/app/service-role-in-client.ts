@@ -39,8 +39,8 @@ function inCode({ variable, isInlined, isUsed, chain, at }: BundledKey): Problem
   const effect = isInlined
     ? `Any visitor ${POWER}.`
     : isUsed
-      ? `It is empty there, so this code fails; made public, it lets any visitor past RLS.`
-      : 'Browser code does not use this part of the module, and the variable is empty there.';
+      ? 'Unless it is made public it is empty there; once it is, any visitor gets past RLS.'
+      : 'No browser code is seen to use it yet.';
   return {
     subject: at.file,
     severity: isInlined || isUsed ? 'error' : 'warning',
@@ -49,7 +49,7 @@ function inCode({ variable, isInlined, isUsed, chain, at }: BundledKey): Problem
     related: notesOn(chain),
     help: isInlined
       ? `${MOVE} ${ROTATE}`
-      : `Move this into a module that only server code imports, such as one that imports "server-only". ${MOVE}`,
+      : `Read it only in a module that no client code imports, such as one that imports "server-only". ${MOVE}`,
     // Never the key, nor a digest of it: a fingerprint is published.
     key: variable ?? 'literal',
     details: { chain: [...chain.imports, at].map(({ file }) => file.path) },

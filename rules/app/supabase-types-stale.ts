@@ -6,6 +6,8 @@ import { listOf, nameOf } from '../wording.js';
 import { appRule } from './app-rule.js';
 
 const MOST_NAMED = 6;
+/** A type with fewer of its tables in the database is another database's. */
+const LEAST_SHARED = 1 / 3;
 
 export const supabaseTypesStale = appRule({
   id: 'supabase-types-stale',
@@ -21,9 +23,13 @@ export const supabaseTypesStale = appRule({
       const database = app.databaseOf(path);
       if (!database) continue;
       const { catalog } = database.model;
-      const typedTables = [...typed.values()].flatMap(({ tables = [] }) => tables);
-      // A type that shares no table with the database is another one's.
-      if (typedTables.length > 0 && !catalog.relations().some(({ name }) => typedTables.includes(name))) continue;
+      const typedTables = [...typed].flatMap(([name, { tables = [] }]) =>
+        name === 'public' || catalog.schemas.get(name)?.origin !== 'platform' ? tables : [],
+      );
+      const shared = catalog
+        .relations()
+        .filter(({ name, origin }) => origin !== 'platform' && typedTables.includes(name));
+      if (shared.length < typedTables.length * LEAST_SHARED) continue;
       const schemas = [...catalog.schemas.values()].filter(
         (each) => typed.has(each.name) || isAppSchema(each, database),
       );
@@ -42,7 +48,7 @@ export const supabaseTypesStale = appRule({
         subject: at.file,
         message: `The Database type lacks ${listOf([...missing.slice(0, MOST_NAMED), ...more])}.`,
         at,
-        help: `Generate it again: supabase gen types typescript --local --schema ${shellWord(list)} > ${shellWord(at.file.path)}`,
+        help: `Replace it with the output of: supabase gen types typescript --local --schema ${shellWord(list)}`,
         details: { missing: missing.map((name) => name.replace(/^the schema /, '')) },
       };
     }

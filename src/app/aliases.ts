@@ -1,5 +1,4 @@
 // What a bare import may stand for. Nothing needs to be installed or built: a config that is missing is passed over.
-import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type Json, objectIn, type Package, type Packages, readJson } from './packages.js';
 
@@ -50,15 +49,15 @@ export class Aliases {
   }
 
   private read(folder: string): readonly PathSettings[] {
-    const path = ['tsconfig.json', 'jsconfig.json'].map((name) => join(folder, name)).find(existsSync);
-    if (path === undefined) {
+    const name = ['tsconfig.json', 'jsconfig.json'].find((each) => this.packages.hasFile(folder, each));
+    if (name === undefined) {
       if (dirname(folder) === folder) return [];
       const above = this.scopeOf(dirname(folder));
       return this.packages.around(folder).folder === folder ? [...above] : above;
     }
     // Vite's templates keep their settings in configs that the main one only refers to.
-    const references = Object.values(objectIn(readJson(path).references)).flatMap(textsIn);
-    return [path, ...references.filter((each) => each.endsWith('.json'))].map((each) =>
+    const references = Object.values(objectIn(readJson(join(folder, name)).references)).flatMap(textsIn);
+    return [name, ...references.filter((each) => each.endsWith('.json'))].map((each) =>
       this.settingsIn(resolve(folder, each), 0),
     );
   }

@@ -35,7 +35,8 @@ export class Codebase {
 
   /** A path as reports have it. */
   shown(path: string): string {
-    return relative(this.cwd, path).replaceAll(sep, '/');
+    const way = path.startsWith(this.cwd + sep) ? path.slice(this.cwd.length + 1) : relative(this.cwd, path);
+    return way.replaceAll(sep, '/');
   }
 
   file(path: string): CommentedFile | undefined {
@@ -90,7 +91,7 @@ export class Codebase {
     if (!file) return undefined;
     const script = parseScript(file);
     if ('message' in script) {
-      const message = `${file.path} does not parse, so it was not checked: ${script.message}.`;
+      const message = `${file.path} does not parse, so it was not checked: ${script.message.replace(/\.$/, '')}.`;
       this.diagnostics.push({ code: 'ignored-input', message, at: script.at });
       return undefined;
     }

@@ -81,12 +81,6 @@ export function skim(path: string): string {
   }
 }
 
-/** A `skim` that reads each file once. */
-export function skimmer(): (path: string) => string {
-  const texts = new Map<string, string>();
-  return (path) => texts.get(path) ?? texts.set(path, skim(path)).get(path) ?? '';
-}
-
 function listingOf(folder: string): Listing {
   const entries = readdirSync(folder, { withFileTypes: true });
   return {

@@ -1,5 +1,5 @@
-import { basename, dirname, join } from 'node:path';
 import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { parse } from 'jsonc-parser';
 import { skim } from './files.js';
 
@@ -29,7 +29,12 @@ export class Packages {
     /** Where a package is taken to be if no package.json is at or above them. */
     private readonly roots: readonly string[] = [],
     private readonly manifests: readonly string[] = [],
+    private readonly folders: ReadonlyMap<string, readonly string[]> = new Map(),
   ) {}
+
+  hasFile(folder: string, name: string): boolean {
+    return this.folders.get(folder)?.includes(name) ?? existsSync(join(folder, name));
+  }
 
   get all(): Package[] {
     return this.manifests.map((path) => this.of(path));
@@ -57,13 +62,13 @@ export class Packages {
   }
 
   private find(folder: string): Package {
-    const path = join(folder, 'package.json');
-    if (existsSync(path)) {
-      const manifest = readJson(path);
+    if (this.hasFile(folder, 'package.json')) {
+      const manifest = readJson(join(folder, 'package.json'));
       const dependencies = new Set(DEPENDENCY_KEYS.flatMap((key) => Object.keys(objectIn(manifest[key]))));
       return { folder, manifest, dependencies };
     }
-    const isTop = basename(folder) === '' || existsSync(join(folder, '.git'));
+    const isTop =
+      dirname(folder) === folder || (!this.folders.has(dirname(folder)) && existsSync(join(folder, '.git')));
     const above = isTop ? undefined : this.around(dirname(folder));
     const isOwn = !above || (this.roots.includes(folder) && Object.keys(above.manifest).length === 0);
     return isOwn ? { folder, manifest: {}, dependencies: new Set() } : above;

@@ -23,7 +23,7 @@ export class AppProject {
     cwd: string,
     unsaved?: ReadonlyMap<string, string>,
   ) {
-    this.packages = new Packages(sources.roots, sources.manifests);
+    this.packages = new Packages(sources.roots, sources.manifests, sources.folders);
     this.resolver = new Resolver(this.packages, unsaved ? undefined : (path) => sources.code.has(path));
     this.codebase = new Codebase(cwd, this.resolver, unsaved);
     this.roles = new Roles(sources, this.packages, this.resolver);

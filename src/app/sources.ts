@@ -1,11 +1,14 @@
 // An application's files, as text that has not been parsed. Nothing here loads the JavaScript parser.
-import { basename, join } from 'node:path';
-import { findFiles, isDeclaration, isScript, type Listing, skim } from './files.js';
+import { join, sep } from 'node:path';
+import { isDeclaration, isScript, skim } from './files.js';
 import { isMarkup } from './markup.js';
+import type { Survey } from './survey.js';
 
 /** Paths are absolute. */
 export interface Sources {
   readonly roots: readonly string[];
+  /** The names of the files in each folder, as far as they are known without asking the disk. */
+  readonly folders: ReadonlyMap<string, readonly string[]>;
   /** Scripts and markup, each with its skimmed text. */
   readonly code: ReadonlyMap<string, string>;
   readonly declarations: readonly string[];
@@ -20,26 +23,21 @@ const SERVICE_KEY = /SERVICE_ROLE|\.eyJpc3MiOiJzdXBhYmFzZS/;
 
 export const mentionsRowGate = (text: string): boolean => text.includes('@rowgate/');
 
-export function findSources(
-  roots: readonly string[],
-  list: (folder: string) => Listing,
-  read: (path: string) => string = skim,
-): Sources {
-  const envFiles = new Set<string>();
-  const listAndNote = (folder: string) => {
-    const listing = list(folder);
-    for (const name of listing.files) if (ENV_FILE.test(name)) envFiles.add(join(folder, name));
-    return listing;
-  };
-  const isCode = (name: string) => isScript(name) || isMarkup(name);
-  const isWanted = (name: string) => isCode(name) || isDeclaration(name) || name === 'package.json';
-  const found = [...new Set(roots.flatMap((root) => findFiles(root, isWanted, listAndNote)))];
+export function findSources(roots: readonly string[], survey: Survey): Sources {
+  const found = [...new Set(roots.flatMap((root) => survey.of(root).files))];
+  const folders = new Map(roots.flatMap((root) => [...survey.of(root).folders]));
   return {
     roots,
-    code: new Map(found.filter(isCode).map((path) => [path, read(path)])),
+    folders,
+    code: new Map(found.filter((path) => isScript(path) || isMarkup(path)).map((path) => [path, survey.skim(path)])),
     declarations: found.filter(isDeclaration),
-    manifests: found.filter((path) => path.endsWith('package.json') && basename(path) === 'package.json'),
-    envFiles: [...envFiles].sort(),
+    manifests: found.filter((path) => path.endsWith(`${sep}package.json`)),
+    envFiles: [...folders].flatMap(([folder, names]) =>
+      names
+        .filter((name) => ENV_FILE.test(name))
+        .sort()
+        .map((name) => join(folder, name)),
+    ),
   };
 }
 

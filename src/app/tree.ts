@@ -66,9 +66,14 @@ export class Tree {
     return this.nodes.filter((each) => each.start >= start && each.end <= end);
   }
 
+  /** The first node around it that is more than a cast or an `await`. */
+  userOf(node: Node): Node | undefined {
+    return [...this.upFrom(node)].slice(1).find((each) => bare(each) === each);
+  }
+
   /** The call of a method on a node's value: for `a`, `a.b()`. */
   callOn(node: Node): CallExpression | undefined {
-    const member = [...this.upFrom(node)].slice(1).find((each) => bare(each) === each);
+    const member = this.userOf(node);
     const call = member && this.parentOf(member);
     const isReceiver = member?.type === 'MemberExpression' && bare(member.object) === node;
     return isReceiver && call?.type === 'CallExpression' && call.callee === member ? call : undefined;

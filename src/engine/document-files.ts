@@ -1,6 +1,7 @@
 // Finds the files that may hold Safegres documents. A run that has none loads no reader.
-import { dirname, join, resolve } from 'node:path';
-import { findFiles, isScript, skim } from '../app/files.js';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isScript, skim } from '../app/files.js';
+import type { Survey } from '../app/survey.js';
 import { Disk } from '../project/disk.js';
 import { EXPORT_FILES } from '../project/metaschema.js';
 import { isFile, isFolder } from '../project/paths.js';
@@ -31,20 +32,15 @@ const isJson = (name: string) => /\.jsonc?$/i.test(name) && !NEVER_DOCUMENT.test
 export const isDocumentFile = (path: string): boolean =>
   (isScript(path) || isJson(path.split(/[\\/]/).at(-1) ?? '')) && !isFolder(path);
 
-export function findDocumentFiles(paths: readonly string[], disk: Disk, read = skim): DocumentFiles {
-  const { cwd } = disk;
+export function findDocumentFiles(paths: readonly string[], cwd: string, survey: Survey): DocumentFiles {
   const given = (paths.length > 0 ? paths : ['.']).filter((path) => path !== '-').map((path) => resolve(cwd, path));
   const named = given.filter(isDocumentFile);
-  const found = given.filter(isFolder).flatMap((folder) =>
-    findFiles(
-      folder,
-      (name) => isScript(name) || isJson(name),
-      (path) => disk.folder(path),
-    ),
-  );
+  const found = given
+    .filter(isFolder)
+    .flatMap((folder) => survey.of(folder).files.filter((path) => isScript(path) || isJson(basename(path))));
   const likely = new Set([
     ...named,
-    ...found.filter((path) => mayHoldDocument(isScript(path) ? read(path) : skim(path))),
+    ...found.filter((path) => mayHoldDocument(isScript(path) ? survey.skim(path) : skim(path))),
   ]);
   return {
     likely: [...likely],

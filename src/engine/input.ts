@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
-import { skimmer } from '../app/files.js';
 import type { Sources } from '../app/sources.js';
+import { Survey } from '../app/survey.js';
 import type { Config } from '../config/config.js';
 import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
@@ -67,9 +67,9 @@ async function read(
   const { config } = loaded;
   const paths = input.paths.length > 0 ? input.paths : (config.paths ?? []).map((path) => resolve(loaded.folder, path));
   const disk = new Disk(resolve(cwd));
-  const skim = skimmer();
-  const files = sources ? undefined : findDocumentFiles(paths, disk, skim);
-  const code = wantsApp && !sources ? findAppSources(paths, disk, skim) : undefined;
+  const survey = new Survey((folder) => disk.folder(folder));
+  const files = sources ? undefined : findDocumentFiles(paths, disk.cwd, survey);
+  const code = wantsApp && !sources ? findAppSources(paths, disk, survey) : undefined;
   const written = files?.likely.length
     ? await (await import('./documents.js')).readDocumentFiles(files, cwd)
     : undefined;

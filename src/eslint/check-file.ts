@@ -1,7 +1,7 @@
 // Runs the rules for application code on one file, as an editor has it.
 import type { Problem, Rule } from '../../rules/rule.js';
 import type { Application } from '../analysis/application.js';
-import { importsIn } from '../app/bundles/bundle.js';
+import { importsIn } from '../app/bundles/skimmed-imports.js';
 import { factsOf } from '../app/facts.js';
 import { isScript, isTest, skim } from '../app/files.js';
 import { isMarkup } from '../app/markup.js';
@@ -33,7 +33,14 @@ export class FileCheck {
     const imported = importsIn(text, path, new Resolver(new Packages([cwd]))).filter(isCode);
     const code = new Map([...imported.map((each) => [each, skim(each)] as const), [path, text]]);
     if (!isCode(path) || isTest(path, cwd)) code.clear();
-    const sources = { roots: [cwd], code, declarations: [], manifests: [], envFiles: [] };
+    const sources = {
+      roots: [cwd],
+      folders: new Map<string, string[]>(),
+      code,
+      declarations: [],
+      manifests: [],
+      envFiles: [],
+    };
     this.project = new AppProject(sources, cwd, new Map([[path, text]]));
   }
 

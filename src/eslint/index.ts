@@ -31,7 +31,11 @@ interface Plugin {
   readonly meta: { name: string; version: string; namespace: string };
   readonly rules: Record<string, RuleModule>;
   readonly configs: {
-    recommended: { name: string; plugins: Record<string, object>; rules: Record<string, 'error' | 'warn'> };
+    recommended: {
+      name: string;
+      plugins: Record<string, Omit<Plugin, 'configs'>>;
+      rules: Record<string, 'error' | 'warn'>;
+    };
   };
 }
 
@@ -81,7 +85,7 @@ function moduleOf(rule: Rule): RuleModule {
   };
 }
 
-const plugins: Record<string, object> = {};
+const plugins: Plugin['configs']['recommended']['plugins'] = {};
 const plugin: Plugin = {
   meta: { name, version, namespace: name },
   rules: Object.fromEntries(RULES.map((rule) => [rule.id, moduleOf(rule)])),

@@ -63,7 +63,7 @@ describe('Next.js', () => {
     check({
       ...next,
       'app/page.tsx': client('./both', 'browser'),
-      'app/both.ts': `export const browser = 1;
+      'app/both.ts': `export const browser = (isAdmin) => (isAdmin ? process.env.SUPABASE_SECRET_KEY : anon); // <- warning
         export const admin = () => ${KEY}; // <- warning
         export const worse = () => process.env.NEXT_PUBLIC_SUPABASE_SERVICE_KEY; // <- error`,
     }));
@@ -92,8 +92,12 @@ describe('Next.js', () => {
   test('next.config inlines its env', () =>
     check({
       ...next,
+      'app/a.ts': "'use client'; use(process.env.KEY);",
       'next.config.js': `module.exports = {\nserverRuntimeConfig: { a: ${KEY} },\nenv: { KEY: ${KEY} }, // <- error\n};`,
     }));
+
+  test('next.config inlines nothing that client code does not name', () =>
+    check({ ...next, 'next.config.js': `export default { env: { KEY: ${KEY} } }; // <- warning` }));
 
   test('a workspace package is followed by its exports', () =>
     check({

@@ -95,6 +95,27 @@ test('of a shared module, only what the browser uses counts', () =>
     'app/route.ts': "import { purge } from './queries';\npurge(admin);\nadmin.from('notes').delete();",
   }));
 
+test.each([
+  ['export const service = (db) => ({\nedit() { EDIT },\npurge: () => { PURGE } });'],
+  ['export class service {\nedit() { this.#run(); }\n#run() { EDIT }\npurge() { PURGE } }'],
+  [
+    'export function service(db) {\nfunction edit() { EDIT }\nconst purge = () => { PURGE };\nreturn { edit, purge }; }',
+  ],
+])('of a service, only the methods that the browser names count: %#', (service) =>
+  check('', '', {
+    'app/b.tsx': "'use client';\nimport { service } from './service';\nservice(db).edit();",
+    'app/service.ts': service
+      .replace('EDIT', "db.from('notes').update({}); /* <- error */")
+      .replace('PURGE', "db.from('notes').delete();"),
+    'app/route.ts': "import { service } from './service';\nservice(admin).purge();",
+  }),
+);
+
+test('minified output and comments say nothing', () =>
+  check("// supabase.from('ghost').select();\nsupabase.from('notes').delete(); // <- error", '', {
+    'app/built.js': `'use client';${"s.from('notes').delete();".repeat(100)}`,
+  }));
+
 test('absence proves nothing about a table made elsewhere, and less about the others then', () =>
   check(
     "supabase.from('other').delete();\nsupabase.from('notes').delete(); // <- warning",

@@ -26,7 +26,7 @@ test('it names what is missing, and gives the command with every schema', async 
       severity: 'warning',
       message: 'The Database type lacks public.tags, public.v, public.f and the schema ops.',
       location: { file: 'src/database.d.ts', line: 2 },
-      help: expect.stringContaining('supabase gen types typescript --local --schema public,ops > src/database.d.ts'),
+      help: expect.stringContaining('supabase gen types typescript --local --schema public,ops'),
     },
   ]);
 });
@@ -56,6 +56,7 @@ test.each([
   ['current', types(`public: ${schema(['notes', 'tags'])}`)],
   ['open', 'export interface Database { public: { Tables: { [name: string]: any } } }'],
   ["another database's", types(`public: ${schema(['other'])}`)],
+  ['local to one file', NOTES.replaceAll('export ', '')],
   ["Kysely's", 'export interface Database { notes: Tables }'],
 ])('a type that is %s is fine', async (_, text) => {
   expect(await missingIn(project('create table tags ();', text))).toEqual([]);

@@ -55,6 +55,17 @@ test('a module that makes both is judged by the export', () =>
     'app/b.tsx': `${CLIENT}\nimport { b } from '@/lib/both'; // <- error\nuse(b);`,
   }));
 
+test("a module of the server's is no browser client, and a lazy import counts only where it is used", () =>
+  check({
+    'lib/supabase/server.ts':
+      "import { createBrowserClient } from '@supabase/ssr';\nexport const createClient = () => createBrowserClient();",
+    'app/page.tsx': uses('supabase/server'),
+    'app/a.tsx': `${CLIENT}\nimport { LIMIT, used } from './limits';\nuse(LIMIT, used);`,
+    'app/limits.ts': `export const LIMIT = 1;
+      export const unused = async () => (await import('@/lib/on-server')).createClient();
+      export async function used() { const { createClient } = await import('@/lib/on-server'); } // <- error`,
+  }));
+
 test('supabase/server and supabase/client are known by name', () => {
   const plain =
     "import { createClient as make } from '@supabase/supabase-js';\nexport const createClient = () => make();";

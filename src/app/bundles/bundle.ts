@@ -6,9 +6,10 @@ import type { Codebase } from '../codebase.js';
 import type { Resolver } from '../resolve.js';
 import type { Sources } from '../sources.js';
 import { EVERYTHING, type Link, linksOf } from '../trace/links.js';
-import { Tree } from '../tree.js';
+import { nameOf, Tree } from '../tree.js';
 import type { Roles, Side } from './roles.js';
-import { type Dependents, dependentsOf, usesOf } from './uses.js';
+import { importsIn } from './skimmed-imports.js';
+import { type Dependents, dependentsOf, methodsAround, usesOf } from './uses.js';
 
 /** How a side comes to have a module. */
 export interface Chain {
@@ -20,10 +21,17 @@ export interface Chain {
   readonly imports: readonly Span[];
 }
 
-const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*['"`]([^'"`\n]+)['"`]/g;
+interface User {
+  readonly tree: Tree;
+  readonly dependents: Dependents;
+  readonly imports: readonly Span[];
+}
+
+const TAKES_ALL = /\*\s*(as|from)\b|\b(import|require)\s*\(/;
 
 export class Bundle {
   private knownImporters: Map<string, Set<string>> | undefined;
+  private readonly naming = new Map<string, string[]>();
   private readonly chains = new Map<Tree, Chain | undefined>();
 
   constructor(
@@ -57,32 +65,58 @@ export class Bundle {
 
   /** The shortest way in which this side uses a piece of code, and does not merely load the module around it. */
   chainToUse(nodes: readonly Node[], target: Tree): Chain | undefined {
-    if (nodes.length === 0 || !this.mayHold(target.module.path)) return undefined;
-    const queue = [{ tree: target, dependents: dependentsOf(nodes, target), imports: [] as Span[] }];
-    const seen = new Map<Tree, Set<string>>();
-    for (const { tree, dependents, imports } of queue) {
-      if (!this.survives(dependents, tree)) continue;
+    if (!this.mayHold(target.module.path)) return undefined;
+    for (const { tree, dependents, imports } of this.usersOf(nodes, target)) {
       const loading = dependents.atLoad || this.entryAt(tree) ? this.chainTo(tree) : undefined;
       if (loading) return { ...loading, imports: [...loading.imports, ...imports] };
+    }
+    return undefined;
+  }
+
+  /** Nearest first. An importer is parsed only when those before it have not given the answer. */
+  private *usersOf(nodes: readonly Node[], target: Tree): Generator<User> {
+    const own = this.liveDependents(nodes, target);
+    const queue: User[] = own ? [{ tree: target, dependents: own, imports: [] }] : [];
+    const seen = new Map<Tree, Set<string>>();
+    yield* queue;
+    for (const { tree, dependents, imports } of queue) {
       const followed = seen.get(tree) ?? new Set();
       const exports = [...dependents.exports].filter((name) => followed.size < followed.add(name).size);
       seen.set(tree, followed);
-      for (const { importer, link } of exports.length > 0 ? this.linksTo(tree) : []) {
+      for (const { importer, link } of this.linksTo(tree, (path) => this.mayTake(exports, path))) {
         const names = link.names.filter(({ imported }) => imported === EVERYTHING || exports.includes(imported));
-        const passed = names.flatMap(({ as }) => (as === EVERYTHING ? exports : as));
-        const uses = names.length > 0 ? usesOf(link, importer, names) : [];
-        if (uses.length === 0) continue;
-        queue.push({
-          tree: importer,
-          dependents:
-            link.kind === 'reexport'
-              ? { exports: new Set(passed), atLoad: false, onServer: false }
-              : dependentsOf(uses, importer),
-          imports: [link.at, ...imports],
-        });
+        if (names.length === 0) continue;
+        const further =
+          link.kind === 'reexport'
+            ? this.passedOn(
+                names.flatMap(({ as }) => (as === EVERYTHING ? exports : as)),
+                importer,
+              )
+            : this.liveDependents(usesOf(link, importer, names), importer);
+        if (!further) continue;
+        queue.push({ tree: importer, dependents: further, imports: [link.at, ...imports] });
+        yield* queue.slice(-1);
       }
     }
-    return undefined;
+  }
+
+  /** Whether a file's text lets it import one of these exports. */
+  mayTake(exports: readonly string[], path: string): boolean {
+    const text = this.sources.code.get(path) ?? '';
+    return (
+      exports.length > 0 && (exports.some((name) => name === 'default' || text.includes(name)) || TAKES_ALL.test(text))
+    );
+  }
+
+  private liveDependents(nodes: readonly Node[], tree: Tree): Dependents | undefined {
+    const live = nodes.filter((node) => this.mayRun(node, tree));
+    const dependents = dependentsOf(live, tree, (node) => this.mayRun(node, tree));
+    return live.length > 0 && this.survives(dependents, tree) ? dependents : undefined;
+  }
+
+  private passedOn(names: readonly string[], tree: Tree): Dependents | undefined {
+    const dependents = { exports: new Set(names), atLoad: false, onServer: false };
+    return this.survives(dependents, tree) ? dependents : undefined;
   }
 
   /** The imports of a module by files that may be on this side. */
@@ -99,6 +133,29 @@ export class Bundle {
     }
   }
 
+  /** False for a method whose name no code on this side mentions. */
+  private mayRun(node: Node, tree: Tree, asked = new Set<string>()): boolean {
+    if (this.entryAt(tree)) return true;
+    return methodsAround(node, tree).every((name) => {
+      if (asked.has(name)) return false;
+      const isCall = (each: Node) => each.type === 'MemberExpression' && nameOf(each) === name;
+      return (
+        this.filesNaming(name).some((path) => path !== tree.module.path) ||
+        tree.nodes.filter(isCall).some((each) => this.mayRun(each, tree, new Set([...asked, name])))
+      );
+    });
+  }
+
+  private filesNaming(name: string): string[] {
+    const use = new RegExp(`\\.${name.replace(/\W/g, '\\$&')}\\b|\\b${name.replace(/\W/g, '\\$&')}\\s*[,}]`);
+    const hasUse = (text = '') => text.includes(name) && use.test(text);
+    const paths =
+      this.naming.get(name) ??
+      [...this.importers.keys()].filter((path) => this.mayHold(path) && hasUse(this.sources.code.get(path)));
+    this.naming.set(name, paths);
+    return paths;
+  }
+
   private search(target: Tree): Chain | undefined {
     if (!this.mayHold(target.module.path)) return undefined;
     const own = this.entryAt(target);
@@ -106,10 +163,13 @@ export class Bundle {
     const reached = new Map<Tree, Span[]>([[target, []]]);
     for (const [tree, later] of reached) {
       for (const { importer, link } of this.linksTo(tree)) {
-        const passed = link.kind === 'reexport' ? new Set(link.names.map(({ as }) => as)) : undefined;
-        const isKept = passed
-          ? this.survives({ exports: passed, atLoad: false, onServer: false }, importer)
-          : this.keeps(usesOf(link, importer), importer);
+        const isKept =
+          link.kind === 'reexport'
+            ? this.passedOn(
+                link.names.map(({ as }) => as),
+                importer,
+              )
+            : this.keeps(usesOf(link, importer), importer);
         if (reached.has(importer) || !isKept) continue;
         const imports = [link.at, ...later];
         const entry = this.entryAt(importer);
@@ -143,15 +203,4 @@ export class Bundle {
     }
     return (this.knownImporters = importers);
   }
-}
-
-/** The project's files that a skimmed text seems to import. */
-export function importsIn(text: string, path: string, resolver: Resolver): string[] {
-  const targets: string[] = [];
-  for (const [, bytes = ''] of text.matchAll(SPECIFIER)) {
-    const specifier = /[\x80-\xff]/.test(bytes) ? Buffer.from(bytes, 'latin1').toString() : bytes;
-    const target = resolver.resolve(specifier, path);
-    if (target !== undefined) targets.push(target);
-  }
-  return targets;
 }

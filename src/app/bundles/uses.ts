@@ -62,7 +62,11 @@ function isHydrated(name: string, path: string, text: string): boolean {
   return path.endsWith('.astro') && new RegExp(tag).test(text);
 }
 
-export function dependentsOf(starts: readonly Node[], tree: Tree): Dependents {
+export function dependentsOf(
+  starts: readonly Node[],
+  tree: Tree,
+  isLive: (node: Node) => boolean = () => true,
+): Dependents {
   const { program } = tree.module;
   const found = { exports: new Set<string>(), atLoad: false, onServer: false };
   const nodes = new Set(starts);
@@ -72,6 +76,7 @@ export function dependentsOf(starts: readonly Node[], tree: Tree): Dependents {
       found.onServer = true;
       continue;
     }
+    if (!isLive(node)) continue;
     const around = [...tree.upFrom(node)].reverse();
     const isPart = (each: Node) => !/^(Program|Export(Named|Default)Declaration|VariableDeclaration)$/.test(each.type);
     const unit = around.find(isPart) ?? node;
@@ -136,4 +141,37 @@ function holdsInBrowser(written: Node): boolean | undefined {
   }
   const name = dottedName(test);
   return SERVER_FLAG.test(name) || name === 'isServer' ? false : BROWSER_FLAG.test(name) ? true : undefined;
+}
+
+/**
+ * The names under which the functions around a node are offered as methods: of a class, or of an object that is
+ * returned or kept in a variable. Using the whole does not use such a part.
+ */
+export function methodsAround(node: Node, tree: Tree): string[] {
+  const isOffered = (member: Node | undefined) => {
+    const [, holder, ...outer] = member ? tree.upFrom(member) : [];
+    const owner = outer.find((each) => bare(each) === each);
+    // A framework calls the methods of what extends its classes.
+    if (holder?.type === 'ClassBody') return owner !== undefined && 'superClass' in owner && !owner.superClass;
+    return (
+      holder?.type === 'ObjectExpression' &&
+      /^(ReturnStatement|VariableDeclarator|ArrowFunctionExpression)$/.test(owner?.type ?? '')
+    );
+  };
+  return [...tree.upFrom(node)].filter(isFunction).flatMap((each) => {
+    const parent = tree.parentOf(each);
+    if (parent && 'key' in parent)
+      return isOffered(parent) && nameOf(parent) !== 'constructor' ? (nameOf(parent) ?? []) : [];
+    // `function a() {}; return { a }`
+    const id = parent?.type === 'VariableDeclarator' ? parent.id : each.id;
+    const outer = tree.functionAround(each);
+    const name = id && nameOf(id);
+    const uses = outer
+      ? tree.within(outer).filter((use) => use !== id && tree.isVariable(use) && use.name === name)
+      : [];
+    const members = uses.map((use) => tree.parentOf(use));
+    return members[0] && members.every((member) => member?.type === 'Property' && isOffered(member))
+      ? (nameOf(members[0]) ?? [])
+      : [];
+  });
 }

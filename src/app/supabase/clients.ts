@@ -7,7 +7,7 @@ import type { Side } from '../bundles/roles.js';
 import { dependentsOf, usesOf } from '../bundles/uses.js';
 import type { AppProject } from '../project.js';
 import { EVERYTHING, linksOf } from '../trace/links.js';
-import type { Tree } from '../tree.js';
+import { nameOf, type Tree } from '../tree.js';
 
 /** Import specifiers, or paths from `folder`. A list that is given replaces what would be inferred. */
 export interface ClientPaths {
@@ -52,17 +52,24 @@ function* wrongOn(side: Side, other: Side, project: AppProject, paths: ClientPat
     // Client code is meant to import server actions, and server code to import client components.
     if (program.body.some((each) => 'directive' in each && each.directive === 'use server') && side === 'browser')
       continue;
+    const isServerBound =
+      (side === 'browser' && project.roles.of(path).closedTo === side) ||
+      linksOf(client).imports.some(({ kind, specifier }) => kind !== 'call' && SERVER_MODULES.test(specifier));
+    // A module of the server's may use the browser's factory for a client that needs no session.
+    if (!configured && side === 'server' && (isServerBound || hasUsualName(side, path, project))) continue;
     const makers = configured ? undefined : makersIn(client, other, hasUsualName(other, path, project));
-    const breaksBuild =
-      side === 'browser' &&
-      (project.roles.of(path).closedTo === side ||
-        linksOf(client).imports.some(({ specifier }) => SERVER_MODULES.test(specifier)));
-    for (const { importer, link } of bundle.linksTo(client, isSuspect)) {
+    if (makers?.size === 0) continue;
+    const breaksBuild = side === 'browser' && isServerBound;
+    const mayUse = (each: string) => isSuspect(each) && (!makers || bundle.mayTake([...makers], each));
+    for (const { importer, link } of bundle.linksTo(client, mayUse)) {
       const names = link.names.filter(
-        ({ imported }) => !makers || makers.has(imported) || (imported === EVERYTHING && makers.size > 0),
+        ({ imported }) =>
+          !makers ||
+          makers.has(imported) ||
+          (imported === EVERYTHING && importer.nodes.some((node) => makers.has(nameOf(node) ?? ''))),
       );
       const uses = names.length > 0 && link.kind !== 'reexport' ? usesOf(link, importer, names) : [];
-      const isLoaded = breaksBuild && bundle.keeps(uses, importer);
+      const isLoaded = breaksBuild && link.kind !== 'call' && bundle.keeps(uses, importer);
       const chain = bundle.chainToUse(uses, importer) ?? (isLoaded ? bundle.chainTo(importer) : undefined);
       if (chain) yield { side, specifier: link.specifier, breaksBuild, chain, at: link.at };
     }

@@ -4,6 +4,7 @@ import type { Span } from '../../source/source-file.js';
 import type { Chain } from '../bundles/bundle.js';
 import { usesOf } from '../bundles/uses.js';
 import type { AppProject } from '../project.js';
+import { bindingOf } from '../trace/bindings.js';
 import { linksOf } from '../trace/links.js';
 import { bare, dottedName, nameOf, textOf, type Tree } from '../tree.js';
 import { keysIn, mayHoldSecretKey, namesSecretKey, publicPrefixOf } from './key-shapes.js';
@@ -35,7 +36,7 @@ export function findBundledKeys(project: AppProject): BundledKey[] {
   const isConfig = (path: string) => path.includes('.config.') && BUILD_CONFIG.test(roles.placeOf(path));
   const paths = project.pathsWhere((text, path) => mayHoldSecretKey(text) && (isConfig(path) || browser.mayHold(path)));
   return project.treesOf(paths).flatMap((tree) => {
-    const keys = isConfig(tree.module.path) ? inConfig(tree) : inModule(tree, project);
+    const keys = isConfig(tree.module.path) ? inConfig(tree, project) : inModule(tree, project);
     // A variable is reported once in a file, where it is used if it is.
     const isFirst = (key: BundledKey) => {
       const same = keys.filter(({ variable }) => variable === key.variable);
@@ -54,20 +55,25 @@ function inModule(tree: Tree, { browser }: AppProject): BundledKey[] {
     const loading = browser.keeps(nodes, tree) ? browser.chainTo(tree) : undefined;
     if (!loading) return [];
     const use = browser.chainToUse(nodes, tree);
-    const isAtTopLevel = nodes.some((node) => !tree.functionAround(node));
-    return [{ ...mention, isUsed: use !== undefined || isAtTopLevel, chain: use ?? loading }];
+    const isAsked = loading.imports.length === 0 || !nodes.every((node) => isOptional(node, tree));
+    const isUsed = (use !== undefined && isAsked) || nodes.some((node) => !tree.functionAround(node));
+    return [{ ...mention, isUsed, chain: use ?? loading }];
   });
 }
 
-function inConfig(tree: Tree): BundledKey[] {
+function inConfig(tree: Tree, project: AppProject): BundledKey[] {
   return mentionsIn(tree).flatMap(({ nodes, variable, at }) => {
     const around = nodes.flatMap((node) => [...tree.upFrom(node)]);
     const settings = around.flatMap((each) => (each.type === 'Property' ? (nameOf(each) ?? []) : []));
     const setting = settings.find((name) => INLINED_SETTING.test(name));
     // Vitest's settings and Astro's schema of variables share the file, and are not bundled.
     if (setting === undefined || settings.includes('test') || settings.includes('schema')) return [];
-    const chain = { entry: tree.module.file.path, why: `gives what is under "${setting}" to the client`, imports: [] };
-    return [{ variable, at, isInlined: true, isUsed: true, chain }];
+    const chain = { entry: tree.module.file.path, why: `makes what is under "${setting}" public`, imports: [] };
+    // `env` and `define` are copied in only where the code names them. The others are sent whole.
+    const name = settings[0]?.split('.').at(-1) ?? '';
+    const isNamed = (text: string, path: string) => text.includes(name) && project.browser.mayHold(path);
+    const isUsed = !/^(env|define)$/.test(setting) || project.pathsWhere(isNamed).length > 0;
+    return [{ variable, at, isInlined: isUsed, isUsed, chain }];
   });
 }
 
@@ -113,12 +119,21 @@ function partsOfRead(node: Node, tree: Tree): [string | undefined, Node | null] 
   return declarator?.type === 'VariableDeclarator' ? [nameOf(node), declarator.init] : undefined;
 }
 
-/** The first node around it that is more than a cast. */
-const userOf = (node: Node, tree: Tree) => [...tree.upFrom(node)].slice(1).find((each) => bare(each) === each);
+/** A function that serves both sides may read it only when its caller asks. */
+function isOptional(node: Node, tree: Tree): boolean {
+  const isParameter = (each: Node) => tree.isVariable(each) && bindingOf(each.name, each, tree)?.place !== undefined;
+  const parameters = tree.functionAround(node)?.params ?? [];
+  return [...tree.upFrom(node)].some(
+    (each) =>
+      (each.type === 'IfStatement' || each.type === 'ConditionalExpression') &&
+      each.start > (parameters[0]?.start ?? Infinity) &&
+      tree.within(each.test).some(isParameter),
+  );
+}
 
 /** The code asks only whether it is set. */
 function isTested(node: Node, tree: Tree): boolean {
-  const user = userOf(node, tree);
+  const user = tree.userOf(node);
   if (!user) return false;
   if (user.type === 'LogicalExpression') return isTested(user, tree);
   if (user.type === 'CallExpression') return nameOf(user.callee) === 'Boolean';

@@ -39,14 +39,18 @@ const asOperation = (name: string | undefined) => OPERATIONS.find((each) => each
 
 /** Every file's, without parsing. A name is empty where a constant gives it. */
 export function findTargets({ sources }: AppProject): Target[] {
-  return [...sources.code].flatMap(([path, text]) =>
-    Array.from(text.matchAll(TARGET), ([, method, name = '', next]) => ({
-      path,
-      name,
-      operation: asOperation(method) ?? asOperation(next),
-    })),
-  );
+  return [...sources.code].flatMap(([path, text]) => {
+    const matches = [...text.matchAll(TARGET)];
+    const isInComment = ({ index }: RegExpExecArray) =>
+      /^\s*(\/\/|\/?\*)/.test(text.slice(text.lastIndexOf('\n', index) + 1, index));
+    return (matches.length > 0 && isMinified(text) ? [] : matches)
+      .filter((match) => !isInComment(match))
+      .map(([, method, name = '', next]) => ({ path, name, operation: asOperation(method) ?? asOperation(next) }));
+  });
 }
+
+/** Build output that was committed repeats what its source says. */
+const isMinified = (text: string) => text.length > 2000 && text.length > 200 * text.split('\n').length;
 
 /** The queries that browser code sends from these files. */
 export function findQueries(project: AppProject, paths: readonly string[]): Query[] {

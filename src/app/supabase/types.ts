@@ -19,7 +19,8 @@ export interface DatabaseType {
   readonly at: Span;
 }
 
-const mayHoldType = (text: string) => text.includes('Tables') && /\b(?:type|interface)\s+Database\s*=?\s*\{/.test(text);
+const mayHoldType = (text: string) =>
+  text.includes('Tables') && /\bexport\s+(?:type|interface)\s+Database\s*=?\s*\{/.test(text);
 
 export function findDatabaseTypes(project: AppProject): DatabaseType[] {
   const paths = [
@@ -30,7 +31,7 @@ export function findDatabaseTypes(project: AppProject): DatabaseType[] {
     .flatMap((path) => project.codebase.module(path) ?? [])
     .flatMap(({ path, file, program }) =>
       program.body.flatMap((statement) => {
-        const node = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
+        const node = statement.type === 'ExportNamedDeclaration' ? statement.declaration : undefined;
         if (node?.type !== 'TSTypeAliasDeclaration' && node?.type !== 'TSInterfaceDeclaration') return [];
         const members = membersOf(node.type === 'TSInterfaceDeclaration' ? node.body : node.typeAnnotation);
         if (node.id.name !== 'Database' || !members) return [];

@@ -75,9 +75,28 @@ function linkOf(node: Node, tree: Tree): Link | undefined {
     }
     default: {
       const specifier = loadedBy(node);
-      return specifier === undefined ? undefined : link('call', specifier, [{ imported: EVERYTHING, as: '' }]);
+      return specifier === undefined
+        ? undefined
+        : link(
+            'call',
+            specifier,
+            takenFrom(node, tree).map((imported) => ({ imported, as: '' })),
+          );
     }
   }
+}
+
+/** What `const { a } = await import()` and `require().a` take. */
+function takenFrom(node: Node, tree: Tree): string[] {
+  const user = tree.userOf(node);
+  const parts =
+    user?.type === 'VariableDeclarator' && user.id.type === 'ObjectPattern'
+      ? user.id.properties
+      : user?.type === 'MemberExpression'
+        ? [user]
+        : [];
+  const names = parts.map((each) => nameOf(each) ?? EVERYTHING);
+  return names.length === 0 || names.includes('then') || names.includes('catch') ? [EVERYTHING] : names;
 }
 
 function exportsOf(node: Node, tree: Tree): [string, Node][] {

@@ -1,5 +1,5 @@
 // Finds an application's files and picks those worth parsing. Nothing here loads the JavaScript parser.
-import { closeSync, existsSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
 
@@ -80,6 +80,17 @@ export function skim(path: string): string {
     if (descriptor !== undefined) closeSync(descriptor);
   }
 }
+
+/** Whether it is a plain file, or a link to one. */
+export function isOnDisk(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+  } catch {
+    return false;
+  }
+}
+
+export const filesIn = (folder: string): readonly string[] => orEmpty(() => listingOf(folder)).files;
 
 function listingOf(folder: string): Listing {
   const entries = readdirSync(folder, { withFileTypes: true });

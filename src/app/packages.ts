@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parse } from 'jsonc-parser';
-import { skim } from './files.js';
+import { filesIn, skim } from './files.js';
 
 export type Json = Readonly<Record<string, unknown>>;
 
@@ -13,6 +13,7 @@ export interface Package {
   readonly dependencies: ReadonlySet<string>;
 }
 
+const APP_CONFIG = /^(next|nuxt|astro|svelte|remix|vite)\.config\.\w+$/;
 const DEPENDENCY_KEYS = ['dependencies', 'devDependencies', 'peerDependencies'];
 
 export const objectIn = (value: unknown): Json => (typeof value === 'object' && value !== null ? (value as Json) : {});
@@ -33,7 +34,11 @@ export class Packages {
   ) {}
 
   hasFile(folder: string, name: string): boolean {
-    return this.folders.get(folder)?.includes(name) ?? existsSync(join(folder, name));
+    return this.filesIn(folder).includes(name);
+  }
+
+  private filesIn(folder: string): readonly string[] {
+    return this.folders.get(folder) ?? filesIn(folder);
   }
 
   get all(): Package[] {
@@ -70,7 +75,11 @@ export class Packages {
     const isTop =
       dirname(folder) === folder || (!this.folders.has(dirname(folder)) && existsSync(join(folder, '.git')));
     const above = isTop ? undefined : this.around(dirname(folder));
-    const isOwn = !above || (this.roots.includes(folder) && Object.keys(above.manifest).length === 0);
+    // Nx and the like keep one package.json for all their apps.
+    const isOwn =
+      !above ||
+      this.filesIn(folder).some((name) => APP_CONFIG.test(name)) ||
+      (this.roots.includes(folder) && Object.keys(above.manifest).length === 0);
     return isOwn ? { folder, manifest: {}, dependencies: new Set() } : above;
   }
 }

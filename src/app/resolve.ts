@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
 import { Aliases } from './aliases.js';
+import { isOnDisk } from './files.js';
 import { Packages } from './packages.js';
 
 const EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.cts', '.mjs', '.cjs', '.json', '.vue'];
@@ -50,13 +50,5 @@ export class Resolver {
     const source = sources.find(this.isFile);
     const ending = source ?? ENDINGS.find((each) => this.isFile(base + each));
     return source ?? (ending === undefined ? undefined : base + ending);
-  }
-}
-
-function isOnDisk(path: string): boolean {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
-  } catch {
-    return false;
   }
 }

@@ -1,6 +1,6 @@
 // An application's files, as text that has not been parsed. Nothing here loads the JavaScript parser.
 import { join, sep } from 'node:path';
-import { isDeclaration, isScript, skim } from './files.js';
+import { isDeclaration, isOnDisk, isScript, skim } from './files.js';
 import { isMarkup } from './markup.js';
 import type { Survey } from './survey.js';
 
@@ -36,7 +36,9 @@ export function findSources(roots: readonly string[], survey: Survey): Sources {
       names
         .filter((name) => ENV_FILE.test(name))
         .sort()
-        .map((name) => join(folder, name)),
+        .map((name) => join(folder, name))
+        // A secret manager may link it to a pipe, and reading that would wait.
+        .filter(isOnDisk),
     ),
   };
 }

@@ -14,6 +14,8 @@ export type FunctionNode = FunctionDeclaration | ArrowFunctionExpression;
 /** TypeScript's nodes that hold code which runs. */
 const RUNS = /^TS(As|Satisfies|NonNull|Instantiation)Expression$|^TS(TypeAssertion|Enum|Module|Export|ParameterProp)/;
 
+const isType = ({ type }: Node) => type.startsWith('TS') && !RUNS.test(type);
+
 export class Tree {
   /** Parents first. Types are left out. */
   readonly nodes: Node[] = [];
@@ -31,7 +33,7 @@ export class Tree {
       if (node.type === 'CallExpression') this.calls.push(node);
       eachChildFromLast(node, (child) => {
         this.parents.set(child, parent);
-        (child.type.startsWith('TS') && !RUNS.test(child.type) ? types : stack).push(child);
+        (isType(child) ? types : stack).push(child);
       });
     }
     for (let node = types.pop(); node; node = types.pop()) {
@@ -62,8 +64,14 @@ export class Tree {
   }
 
   /** The node and all below it. */
-  within({ start, end }: Node): Node[] {
-    return this.nodes.filter((each) => each.start >= start && each.end <= end);
+  within(root: Node): Node[] {
+    const found: Node[] = [];
+    const stack = [root];
+    for (let node = stack.pop(); node; node = stack.pop()) {
+      found.push(node);
+      eachChildFromLast(node, (child) => isType(child) || stack.push(child));
+    }
+    return found;
   }
 
   /** The first node around it that is more than a cast or an `await`. */

@@ -55,3 +55,16 @@ test('a helper that is given a gated handle is reported once', () =>
   check(`const save = (handle) => handle.updateTable('trips').where('id', '=', 1).set({}); // <- error
     save(db);
     db.transaction().execute((tx) => save(tx));`));
+
+test('a handle that middleware hands on is known by its name', () =>
+  check(`app.use((req, c) => { req.scoped = store.gated(req.user); c.set('handle', store.gated(req.user)); });
+    app.get((req) => req.scoped.mergeInto('trips')); // <- error
+    app.get(({ ctx: { scoped } }) => scoped.mergeInto('trips')); // <- error
+    app.get((c) => c.get('handle').mergeInto('trips')); // <- error
+    app.get(({ ctx }) => ctx.store.gated(ctx.user).mergeInto('trips')); // <- error
+    app.get((req) => req.other.mergeInto('trips'));`));
+
+test('a query that is built up in many steps is followed', () =>
+  check(`let q = db.selectFrom('trips');
+    ${"if (req.a) q = q.where((eb) => eb('a', '=', 1));\n".repeat(40)}
+    q.clearWhere(); // <- error`));

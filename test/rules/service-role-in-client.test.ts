@@ -65,6 +65,7 @@ describe('Next.js', () => {
       'app/page.tsx': client('./both', 'browser'),
       'app/both.ts': `export const browser = (isAdmin) => (isAdmin ? process.env.SUPABASE_SECRET_KEY : anon); // <- warning
         export const admin = () => ${KEY}; // <- warning
+        export const eager = (() => process.env.SUPABASE_SERVICE_KEY)(); // <- error
         export const worse = () => process.env.NEXT_PUBLIC_SUPABASE_SERVICE_KEY; // <- error`,
     }));
 
@@ -149,11 +150,20 @@ describe('other frameworks', () => {
   test('a page with an inline script', () =>
     check({ 'index.html': `<p>é</p>\n<script>\ncreateClient(url, '${SERVICE_KEY}') // <- error\n</script>` }));
 
+  test('an app with no package.json of its own is told by its files', () =>
+    check({
+      'apps/a/next.config.js': '',
+      'apps/a/pages/a.tsx': LEAK,
+      'apps/a/pages/api/a.ts': ADMIN,
+      'app/root.tsx': LEAK,
+    }));
+
   test('Expo', () =>
     check({
       ...using('expo'),
       'app/index.tsx': "import { key } from '@/lib/key';\nexport default () => key;",
       'app/ban+api.ts': ADMIN,
+      'app.json': `{ "expo": { "extra": { "key": "${SECRET_KEY}" } }, "is": "<- error" }`,
       'lib/key.native.ts': 'export const key = process.env.EXPO_PUBLIC_SUPABASE_SERVICE_ROLE_KEY; // <- error',
       'lib/unused.ts': ADMIN,
     }));
@@ -179,6 +189,9 @@ describe('other frameworks', () => {
       'pages/b.vue': `<script setup>if (import.meta.server) use(${KEY})</script>`,
       'components/c.server.vue': `<script setup>use(${KEY})</script>`,
       'composables/admin.ts': LEAK,
+      'pages/d.vue': '<template>{{ admin }}</template>',
+      'utils/used.ts': LEAK,
+      'utils/unused.ts': ADMIN.replace('admin', 'other'),
       'plugins/admin.server.ts': ADMIN,
       'server/api/a.ts': ADMIN,
     }));

@@ -9,7 +9,11 @@ export interface Framework {
   /** Any of these dependencies or configs tells it. */
   readonly packages: readonly string[];
   readonly config?: string;
+  /** Files that tell it where no dependency is named. */
+  readonly signs?: readonly string[];
   readonly browser?: RegExp;
+  /** Modules whose exports components use without importing them. */
+  readonly autoImported?: RegExp;
   readonly server?: RegExp;
   /** What it keeps out of the browser, whoever imports it. */
   readonly serverOnly?: RegExp;
@@ -28,6 +32,7 @@ const FRAMEWORKS: readonly Framework[] = [
     name: 'Next.js',
     packages: ['next'],
     config: 'next.config',
+    signs: ['app/layout', 'app/page', 'pages/_app', 'pages/index', 'src/app/layout', 'src/app/page', 'src/pages/_app'],
     browser: /^(src\/)?(pages\/(?!api\/|_document\.|_middleware\.)|instrumentation-client\.)/,
     server:
       /^(src\/)?(app\/(.*\/)?(page|layout|template|route|default|sitemap)\.\w+$|pages\/api\/|(middleware|proxy)\.)/,
@@ -37,6 +42,7 @@ const FRAMEWORKS: readonly Framework[] = [
     name: 'Nuxt',
     packages: ['nuxt', 'nuxt3', '@nuxtjs/supabase'],
     config: 'nuxt.config',
+    autoImported: /^(app\/|src\/)?(shared\/)?utils\//,
     browser: /^(app\/|src\/)?(plugins|composables|middleware|stores)\//,
     server: /^server\//,
     serverOnly: /\.server\.\w+$|(^|\/)components\/islands\/|^server\//,
@@ -44,6 +50,7 @@ const FRAMEWORKS: readonly Framework[] = [
   {
     name: 'SvelteKit',
     packages: ['@sveltejs/kit'],
+    signs: ['src/routes/+page', 'src/routes/+layout'],
     browser: /^src\/(routes\/(.*\/)?\+(page|layout)\.[jt]s$|hooks(\.client)?\.[jt]s$|service-worker[./])/,
     server: /^src\/(routes\/(.*\/)?\+((page|layout)\.)?server\.[jt]s$|hooks\.server\.)/,
     serverOnly: /^src\/lib\/server\/|\.(server|remote)\.\w+$/,
@@ -59,6 +66,7 @@ const FRAMEWORKS: readonly Framework[] = [
     name: 'Remix',
     packages: ['@remix-run/react', '@remix-run/node', '@remix-run/dev', '@react-router/dev'],
     config: 'remix.config',
+    signs: ['app/root'],
     browser: /^app\/(root\.|entry\.client\.|routes\/([^/]+$|.*\.[jt]sx$|.*\/route\.\w+$))/,
     server: DOT_SERVER,
     serverOnly: DOT_SERVER,
@@ -80,6 +88,7 @@ const FRAMEWORKS: readonly Framework[] = [
   {
     name: 'Expo',
     packages: ['expo', 'expo-router', 'react-native'],
+    signs: ['app/_layout', 'metro.config'],
     browser: /^((src\/)?(App|index)(\.\w+)?\.[jt]sx?$|(src\/)?app\/(?!.*\+(api|html|middleware)\.))/,
     serverOnly: /\+(api|middleware)\.\w+$/,
     stripped: ['loader', 'generateStaticParams'],
@@ -108,7 +117,12 @@ function detect({ folder, dependencies, manifest }: Package): Framework | undefi
   const isNamed = ({ packages }: Framework) => packages.some((name) => dependencies.has(name));
   // A library may depend on a framework, but it is entered through its exports.
   if ('exports' in manifest && !has('index.html')) return FRAMEWORKS.find(isConfigured);
-  const found = FRAMEWORKS.find(isConfigured) ?? FRAMEWORKS.find(isNamed);
+  const isSigned = ({ signs = [] }: Framework) =>
+    signs.some((sign) => ['tsx', 'jsx', 'js', 'svelte'].some((ending) => has(`${sign}.${ending}`)));
+  const found =
+    FRAMEWORKS.find(isConfigured) ??
+    FRAMEWORKS.find(isNamed) ??
+    (dependencies.size === 0 ? FRAMEWORKS.find(isSigned) : undefined);
   if (found && !(isConfigured(VITE) && has('index.html') && found.config && !isConfigured(found))) return found;
   // Servers have Vite too, for their tests.
   const isRun = Object.values(objectIn(manifest.scripts)).some((each) => /\bvite( |$)/.test(String(each)));

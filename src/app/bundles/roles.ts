@@ -18,6 +18,7 @@ export interface Role {
 
 const PROLOGUE = /(?:\s|;|\xef\xbb\xbf|\ufeff)+|\/\/.*|#!.*|\/\*[^]*?\*\/|['"](use [\w :]+)['"]/y;
 const SERVER_ONLY = /^\s*import\s*['"](server-only|@tanstack\/\w+-start\/server-only)['"]/m;
+const EXPORTED_NAME = /^export\s+(?:const|let|class|(?:async\s+)?function)\s+(\w+)/gm;
 const HTML = /\.html?$/;
 const NODE_IMPORT = /\bfrom\s*['"](node:|fs['"/]|express['"]|dotenv)/;
 
@@ -60,6 +61,8 @@ export class Roles {
     if (HTML.test(path)) return isServed(place, framework) ? browser('is a web page') : {};
     if (framework?.browser?.test(place))
       return browser(`is where ${framework.name} starts client code`, framework.stripped);
+    if (framework?.autoImported?.test(place) && this.isNamedByComponent(text))
+      return browser(`is auto-imported by ${framework.name}`);
     const page = (this.loadedByPages ??= this.findLoaded()).get(path);
     if (page !== undefined) return browser(`is loaded by ${page}`);
     return framework?.server?.test(place)
@@ -84,6 +87,14 @@ export class Roles {
     );
     if (this.entered.has(owner)) return {};
     return { entry: { side: 'browser', why: `is source that ${framework?.name ?? 'Vite'} bundles` } };
+  }
+
+  private isNamedByComponent(text: string): boolean {
+    const names = Array.from(text.matchAll(EXPORTED_NAME), ([, name]) => name);
+    const anyName = new RegExp(`\\b(${names.join('|')})\\b`);
+    return (
+      names.length > 0 && [...this.sources.code].some(([path, other]) => path.endsWith('.vue') && anyName.test(other))
+    );
   }
 
   private isStart(path: string): boolean {

@@ -2,8 +2,8 @@
 import type { CallExpression, NewExpression, Node } from 'oxc-parser';
 import type { Span } from '../../source/source-file.js';
 import { inside, optionsOf, type Site, type Traced, type Tracer } from '../trace/tracer.js';
-import { bare, type FunctionNode } from '../tree.js';
-import type { Bypass, Handle } from './model.js';
+import { bare, type FunctionNode, textOf } from '../tree.js';
+import type { Bypass, Handle, Store } from './model.js';
 import type { Stores } from './stores.js';
 
 export interface Step {
@@ -38,6 +38,8 @@ export class Builders {
   constructor(
     private readonly tracer: Tracer,
     private readonly stores: Stores,
+    /** The gated handles that middleware hands on, by name. With these, a parameter that has such a member is guessed at. */
+    private readonly provided?: ReadonlyMap<string, Store>,
   ) {}
 
   /** For a method call: the step that it is, and what it is called on. */
@@ -68,19 +70,36 @@ export class Builders {
     if (value.kind === 'parameter') return this.given(value.site, value.place);
     if (value.kind === 'member') {
       const object = this.of(value.object);
+      const provided = isBuilder(object) ? undefined : object && this.providedAs(value.name);
+      if (provided) return provided;
       return isBuilder(object) && !(value.name === 'eb' && object.escape) ? undefined : object;
     }
     if (value.kind !== 'call' || value.callee.kind !== 'member' || value.callee.name === undefined) return undefined;
     const step = stepOf(value.callee.name, value.site);
-    const store = this.stores.of(value.callee.object);
+    const store = this.stores.of(value.callee.object) ?? this.onlyStore(step.method);
     if (store && GATED.test(step.method)) return { store, gate: 'gated', steps: [] };
     if (store) return UNGATED.test(step.method) ? { store, gate: 'ungated', ungatedAt: step.at, steps: [] } : undefined;
     const builder = this.of(value.callee.object);
-    if (!isBuilder(builder)) return builder;
+    if (!isBuilder(builder))
+      return (
+        (builder && step.method === 'get' ? this.providedAs(textOf(value.site.node.arguments[0])) : undefined) ??
+        builder
+      );
     if (!step.method.startsWith('execute')) return { ...builder, steps: [...builder.steps, step] };
     return builder.steps.some(({ method }) => /^(startTransaction|savepoint)$/.test(method))
       ? opened(builder)
       : undefined;
+  }
+
+  private providedAs(name: string | undefined): Builder | undefined {
+    const store = this.provided?.get(name ?? '');
+    return store && { store, gate: 'gated', steps: [] };
+  }
+
+  /** Only RowGate has methods of these names. */
+  private onlyStore(method: string): Store | undefined {
+    const [store, other] = this.provided && /^(un)?gated$/.test(method) ? this.stores.all : [];
+    return other ? undefined : store;
   }
 
   /** What a function gets as a parameter, if it is the callback of a builder's method. */

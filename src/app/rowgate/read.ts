@@ -3,11 +3,11 @@ import type { CallExpression } from 'oxc-parser';
 import type { AppProject } from '../project.js';
 import { mentionsRowGate } from '../sources.js';
 import { inside, type Site, siteOf } from '../trace/tracer.js';
-import { bare, type FunctionNode, nameOf, type Tree } from '../tree.js';
+import { bare, type FunctionNode, nameOf, textOf, type Tree } from '../tree.js';
 import { type Builder, Builders, GATED, isBuilder, type Pending, type Step } from './builders.js';
 import { type Call, findCallers, reachedBy } from './callers.js';
 import { sourceOfContext } from './contexts.js';
-import { type RawSql, restricts, type RowGate, type TableUse, type WeakContext } from './model.js';
+import { type RawSql, restricts, type RowGate, type Store, type TableUse, type WeakContext } from './model.js';
 import { readSql, sqlTextOf } from './raw-sql.js';
 import { Stores } from './stores.js';
 import { filteredBy, policyFor, reachesTables, tableUsesOf } from './table-uses.js';
@@ -44,11 +44,14 @@ class Reader {
   readonly rawSql: RawSql[] = [];
   readonly contexts: WeakContext[] = [];
   private readonly builders: Builders;
+  private readonly guessing: Builders;
+  private readonly provided = new Map<string, Store>();
   private readonly callers = new Map<FunctionNode, Call[]>();
 
   constructor(private readonly project: AppProject) {
     this.stores = new Stores(project.tracer);
     this.builders = new Builders(project.tracer, this.stores);
+    this.guessing = new Builders(project.tracer, this.stores, this.provided);
   }
 
   readStores(tree: Tree): void {
@@ -62,6 +65,8 @@ class Reader {
       const store =
         mayMake && callee.type === 'MemberExpression' && this.stores.of(tracer.trace(siteOf(callee.object, tree)));
       if (!store || !GATED.test(method) || this.isBackground(site)) continue;
+      const name = providedName(call, tree);
+      if (name !== undefined) this.provided.set(name, store);
       const source = sourceOfContext(tracer.argument(site, 0), tracer);
       if (source) this.contexts.push({ store, source, at: tree.atCall(call) });
     }
@@ -77,19 +82,24 @@ class Reader {
     }
   }
 
-  private follow(query: Site<CallExpression>, calls: Calls): void {
+  private follow(query: Site<CallExpression>, calls: Calls, builders = this.builders): void {
     const site = reachedBy(query, calls);
-    const { step, on } = this.builders.receiverOf(site) ?? {};
-    if (!step) return;
-    const handle = step.method === 'execute' ? this.builders.of(this.project.tracer.argument(site, 0)) : on;
-    if (isBuilder(handle))
+    const { step, on } = builders.receiverOf(site) ?? {};
+    const handle = step?.method === 'execute' ? builders.of(this.project.tracer.argument(site, 0)) : on;
+    if (!step || !handle) return;
+    if (isBuilder(handle)) {
       this.record(
         step,
         handle,
         [query, ...calls.values()].some((each) => this.isBackground(each)),
       );
-    else if (handle && calls.size < FARTHEST_CALLER && !calls.has(handle.needs.node))
-      for (const call of this.callersOf(handle)) this.follow(query, new Map([...calls, [handle.needs.node, call]]));
+      return;
+    }
+    if (builders === this.guessing || calls.size >= FARTHEST_CALLER || calls.has(handle.needs.node)) return;
+    const callers = this.callersOf(handle);
+    for (const call of callers) this.follow(query, new Map([...calls, [handle.needs.node, call]]));
+    // A framework calls it.
+    if (callers.length === 0) this.follow(query, calls, this.guessing);
   }
 
   private record(step: Step, builder: Builder, isBackground: boolean): void {
@@ -147,4 +157,13 @@ class Reader {
       ) || this.stores.handlers.some(isAround)
     );
   }
+}
+
+/** `db`, for a handle in `req.db = …`, `{ db: … }` or `c.set('db', …)`. */
+function providedName(handle: CallExpression, tree: Tree): string | undefined {
+  const user = tree.userOf(handle);
+  if (user?.type === 'AssignmentExpression')
+    return user.left.type === 'MemberExpression' ? nameOf(user.left) : undefined;
+  if (user?.type === 'CallExpression') return nameOf(user.callee) === 'set' ? textOf(user.arguments[0]) : undefined;
+  return user?.type === 'Property' ? nameOf(user) : undefined;
 }

@@ -1,7 +1,9 @@
 // Secret keys, and reads of their variables, in code that a browser gets.
+import { join } from 'node:path';
 import type { Node } from 'oxc-parser';
 import type { Span } from '../../source/source-file.js';
 import type { Chain } from '../bundles/bundle.js';
+import { frameworkOf } from '../bundles/frameworks.js';
 import { usesOf } from '../bundles/uses.js';
 import type { AppProject } from '../project.js';
 import { bindingOf } from '../trace/bindings.js';
@@ -35,7 +37,7 @@ export function findBundledKeys(project: AppProject): BundledKey[] {
   const { browser, roles } = project;
   const isConfig = (path: string) => path.includes('.config.') && BUILD_CONFIG.test(roles.placeOf(path));
   const paths = project.pathsWhere((text, path) => mayHoldSecretKey(text) && (isConfig(path) || browser.mayHold(path)));
-  return project.treesOf(paths).flatMap((tree) => {
+  const inCode = project.treesOf(paths).flatMap((tree) => {
     const keys = isConfig(tree.module.path) ? inConfig(tree, project) : inModule(tree, project);
     // A variable is reported once in a file, where it is used if it is.
     const isFirst = (key: BundledKey) => {
@@ -43,6 +45,25 @@ export function findBundledKeys(project: AppProject): BundledKey[] {
       return key === (same.find(({ isUsed }) => isUsed) ?? same[0]);
     };
     return keys.filter((key) => key.variable === undefined || isFirst(key));
+  });
+  return [...inCode, ...inExpoManifests(project)];
+}
+
+function inExpoManifests({ packages, codebase }: AppProject): BundledKey[] {
+  return packages.all.flatMap((owner) => {
+    const isThere = frameworkOf(owner)?.name === 'Expo' && packages.hasFile(owner.folder, 'app.json');
+    const file = isThere ? codebase.file(join(owner.folder, 'app.json')) : undefined;
+    if (!file) return [];
+    const chain = { entry: file.path, why: 'is shipped with the app', imports: [] };
+    return keysIn(file.text)
+      .filter(({ kind }) => kind !== 'harmless')
+      .map(({ start, end }) => ({
+        variable: undefined,
+        isInlined: true,
+        isUsed: true,
+        chain,
+        at: { file, start, end },
+      }));
   });
 }
 
@@ -56,7 +77,7 @@ function inModule(tree: Tree, { browser }: AppProject): BundledKey[] {
     if (!loading) return [];
     const use = browser.chainToUse(nodes, tree);
     const isAsked = loading.imports.length === 0 || !nodes.every((node) => isOptional(node, tree));
-    const isUsed = (use !== undefined && isAsked) || nodes.some((node) => !tree.functionAround(node));
+    const isUsed = (use !== undefined && isAsked) || nodes.some((node) => runsAtLoad(node, tree));
     return [{ ...mention, isUsed, chain: use ?? loading }];
   });
 }
@@ -117,6 +138,12 @@ function partsOfRead(node: Node, tree: Tree): [string | undefined, Node | null] 
   const pattern = node.type === 'Property' ? tree.parentOf(node) : undefined;
   const declarator = pattern?.type === 'ObjectPattern' ? tree.parentOf(pattern) : undefined;
   return declarator?.type === 'VariableDeclarator' ? [nameOf(node), declarator.init] : undefined;
+}
+
+function runsAtLoad(node: Node, tree: Tree): boolean {
+  const around = tree.functionAround(node);
+  const user = around && tree.userOf(around);
+  return !around || (user?.type === 'CallExpression' && bare(user.callee) === around && runsAtLoad(user, tree));
 }
 
 /** A function that serves both sides may read it only when its caller asks. */

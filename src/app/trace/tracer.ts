@@ -30,6 +30,7 @@ export type Traced =
 const UNKNOWN: Traced = { kind: 'unknown' };
 const NO_ARGS: Site['args'] = new Map();
 const MOST_STEPS = 2000;
+const MOST_OPTIONS = 16;
 const DEEPEST = 150;
 /** They give back their argument, or a function that does what it does. */
 const TRANSPARENT = /^(Object\.freeze|(React\.)?(cache|useCallback)|memoize|once)$/;
@@ -41,7 +42,7 @@ export const inside = <Of extends Node>(site: Site, node: Of): Site<Of> => ({ ..
 export const optionsOf = (value: Traced): readonly Traced[] => (value.kind === 'either' ? value.options : [value]);
 
 function either(values: readonly Traced[]): Traced {
-  const options = values.flatMap(optionsOf);
+  const options = values.flatMap(optionsOf).slice(0, MOST_OPTIONS);
   return options.length > 1 ? { kind: 'either', options } : (options[0] ?? UNKNOWN);
 }
 

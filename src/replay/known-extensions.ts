@@ -17,6 +17,10 @@ export const EXTENSION_SCHEMAS = new Map(
   }),
 );
 
+/** These keep their objects in that schema, but are registered in the one that they are created in. */
+export const REGISTERED_WHERE_CREATED = new Set(['pg_net', 'supa_audit', 'timescaledb']);
+export const IN_PG_CATALOG = new Set(['pg_cron', 'plv8']);
+
 /** Schemas that may be there without CREATE EXTENSION, because a dashboard switched the extension on. */
 const SWITCHED_ON = new Set([
   'cron',

@@ -87,5 +87,6 @@ test('extensions are in public where the real ones are', async () => {
   expect(findings.map(({ rule, subject }) => [rule, subject.name])).toEqual(
     placed.map((name) => ['extension-in-public', name]),
   );
+  expect((await lintWith(undefined, sql)).findings).toEqual(findings);
   expect(diagnostics.filter(({ code }) => code !== 'assumed-input')).toEqual([]);
 });

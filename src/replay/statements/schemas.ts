@@ -3,7 +3,7 @@ import type { Extension } from '../../catalog/model.js';
 import { quoteName } from '../../catalog/quote.js';
 import { findOption, textOf } from '../../sql/nodes.js';
 import { PostgresError } from '../errors.js';
-import { EXTENSION_SCHEMAS } from '../known-extensions.js';
+import { EXTENSION_SCHEMAS, IN_PG_CATALOG, REGISTERED_WHERE_CREATED } from '../known-extensions.js';
 import { refuseDuplicate } from '../naming.js';
 import { newSchema } from '../new-objects.js';
 import { creationSchema, resolveRole } from '../resolve.js';
@@ -38,7 +38,12 @@ export const schemaStatements: Handlers = {
     const own =
       ownName && (session.catalog.schemas.get(ownName) ?? newSchema(session, ownName, { origin: 'extension' }));
     const chosen = textOf(findOption(options, 'schema')?.arg);
-    const schema = own && chosen === undefined ? own : creationSchema(session, { schema: chosen, name });
+    const fixed = IN_PG_CATALOG.has(name)
+      ? session.catalog.schemas.get('pg_catalog')
+      : REGISTERED_WHERE_CREATED.has(name)
+        ? undefined
+        : own;
+    const schema = fixed && chosen === undefined ? fixed : creationSchema(session, { schema: chosen, name });
     session.editor.create<Extension>({ kind: 'extension', name, schema });
   },
 };

@@ -38,7 +38,7 @@ const MAY_IMPORT = {
     types: ['config/config'],
   },
   engine: { layers: BELOW_ENGINE },
-  reporters: { modules: ['source/secrets'], types: ['engine/report'] },
+  reporters: { modules: ['source/secrets'], types: ['engine/report', 'engine/access-types'] },
   eslint: { layers: ['source', 'app', 'analysis', 'rules', 'engine'] },
   cli: { layers: ['source', 'config', 'engine', 'reporters'] },
 };

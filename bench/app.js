@@ -1,7 +1,7 @@
 // What 5,000 source files add to a run: `npm run bench:app`.
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { cpus, loadavg, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -82,6 +82,21 @@ const APP = [
   ...range(FILES / 10).flatMap(sourcesOf),
 ];
 
+/** The same app, whose routes all query through RowGate. */
+const WITH_ROWGATE = [
+  ...APP.map(([name, text]) => [
+    name,
+    text.replace(
+      /admin\.from\((.*?)\)\.delete\(\)/,
+      (_, table) => `import { store } from '@/lib/store';\nstore.gated(user).deleteFrom(${table})`,
+    ),
+  ]),
+  [
+    'src/lib/store.ts',
+    "import { withRowgate } from '@rowgate/kysely';\nexport const store = withRowgate({ policy: () => ({ t1: {} }) });",
+  ],
+];
+
 function write(root, files) {
   for (const [name, text] of files) {
     mkdirSync(dirname(join(root, name)), { recursive: true });
@@ -106,21 +121,22 @@ function run(cwd) {
 
 const root = mkdtempSync(join(tmpdir(), 'safegres-bench-'));
 try {
-  const folders = [write(join(root, 'sql'), DATABASE), write(join(root, 'app'), [...DATABASE, ...APP])];
-  const pairs = range(RUNS).map(() => folders.map(run));
-  for (const rule of ['service-role-in-client', 'supabase-query-denied'])
-    if (!pairs[0][1].rules.includes(rule)) throw new Error(`The planted ${rule} fault was not found.`);
-  const median = (side, key) => Math.round(pairs.map((pair) => pair[side][key]).sort((a, b) => a - b)[RUNS >> 1]);
-  const row = (key) => ({
-    'SQL alone': median(0, key),
-    'with the app': median(1, key),
-    added: median(1, key) - median(0, key),
+  const apps = { 'SQL alone': [], 'with the app': APP, 'with RowGate too': WITH_ROWGATE };
+  const folders = Object.entries(apps).map(([name, files]) => write(join(root, name), [...DATABASE, ...files]));
+  const rounds = range(RUNS).map(() => folders.map(run));
+  for (const rule of ['service-role-in-client', 'supabase-query-denied', 'rowgate-missing-handler'])
+    if (!rounds[0][2].rules.includes(rule)) throw new Error(`The planted ${rule} fault was not found.`);
+  const median = (place, key) => Math.round(rounds.map((round) => round[place][key]).sort((a, b) => a - b)[RUNS >> 1]);
+  const rowOf = (place) => ({
+    wall: median(place, 'wall'),
+    'wall added': median(place, 'wall') - median(0, 'wall'),
+    cpu: median(place, 'cpu'),
+    'cpu added': median(place, 'cpu') - median(0, 'cpu'),
   });
   const megabytes = APP.reduce((sum, [, text]) => sum + text.length, 0) / 1e6;
-  console.log(
-    `${FILES} files, ${megabytes.toFixed(0)} MB; median of ${RUNS} runs, in ms; Node ${process.version}; ${cpus().length} x ${cpus()[0].model}`,
-  );
-  console.table({ wall: row('wall'), cpu: row('cpu') });
+  console.log(`${FILES} files, ${megabytes.toFixed(0)} MB; median of ${RUNS} runs, in ms; Node ${process.version}`);
+  console.log(`${cpus().length} x ${cpus()[0].model}, load average ${loadavg()[0].toFixed(1)}`);
+  console.table(Object.fromEntries(Object.keys(apps).map((name, place) => [name, rowOf(place)])));
 } finally {
   rmSync(root, { recursive: true, force: true });
 }

@@ -1,8 +1,8 @@
 // An application's files, as text that has not been parsed. Nothing here loads the JavaScript parser.
 import { join, sep } from 'node:path';
-import { isDeclaration, isOnDisk, isScript, skim } from './files.js';
+import { isDeclaration, isOnDisk, isScript, type Listing, skim } from './files.js';
 import { isMarkup } from './markup.js';
-import type { Survey } from './survey.js';
+import { Survey } from './survey.js';
 
 /** Paths are absolute. */
 export interface Sources {
@@ -23,7 +23,8 @@ const SERVICE_KEY = /SERVICE_ROLE|\.eyJpc3MiOiJzdXBhYmFzZS/;
 
 export const mentionsRowGate = (text: string): boolean => text.includes('@rowgate/');
 
-export function findSources(roots: readonly string[], survey: Survey): Sources {
+export function findSources(roots: readonly string[], search: Survey | ((folder: string) => Listing)): Sources {
+  const survey = search instanceof Survey ? search : new Survey(search);
   const found = [...new Set(roots.flatMap((root) => survey.of(root).files))];
   const folders = new Map(roots.flatMap((root) => [...survey.of(root).folders]));
   return {

@@ -22,6 +22,7 @@ export class Tree {
   readonly calls: CallExpression[] = [];
   /** The names that types mention. */
   readonly typeNames = new Set<string>();
+  private variables: Map<string, Node[]> | undefined;
   private readonly parents = new Map<Node, Node>();
 
   private constructor(readonly module: Module) {
@@ -85,6 +86,20 @@ export class Tree {
     const call = member && this.parentOf(member);
     const isReceiver = member?.type === 'MemberExpression' && bare(member.object) === node;
     return isReceiver && call?.type === 'CallExpression' && call.callee === member ? call : undefined;
+  }
+
+  /** Every variable of a name, in whichever scope. */
+  variablesNamed(name: string): readonly Node[] {
+    if (!this.variables) {
+      this.variables = new Map();
+      for (const node of this.nodes) {
+        if (!this.isVariable(node)) continue;
+        const same = this.variables.get(node.name) ?? [];
+        this.variables.set(node.name, same);
+        same.push(node);
+      }
+    }
+    return this.variables.get(name) ?? [];
   }
 
   /** Whether it is a name that stands for a variable, as opposed to a key or a label. */

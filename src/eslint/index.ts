@@ -17,7 +17,7 @@ interface Position {
 interface Context {
   readonly cwd: string;
   readonly filename: string;
-  readonly options: readonly unknown[];
+  readonly options: readonly Options[];
   readonly sourceCode: { readonly text: string };
   report(problem: { messageId: string; data: Record<string, string>; loc: { start: Position; end: Position } }): void;
 }
@@ -71,7 +71,7 @@ function moduleOf(rule: Rule): RuleModule {
         const check =
           checks.get(sourceCode) ?? new FileCheck({ path: resolve(cwd, filename), text: sourceCode.text, cwd });
         checks.set(sourceCode, check);
-        for (const { at, message, help } of check.problemsOf(rule, (options[0] ?? {}) as Options)) {
+        for (const { at, message, help } of check.problemsOf(rule, options[0] ?? {})) {
           if (!at) continue;
           const [start, end] = [at.file.position(at.start), at.file.position(at.end)];
           context.report({

@@ -19,26 +19,12 @@ const SERVER_CALL =
 const SERVER_FLAG = /^(import\.meta\.(env\.SSR|server)|process\.server)$/;
 const BROWSER_FLAG = /^(import\.meta\.client|process\.(client|browser)|browser|isBrowser)$/;
 
-const references = new WeakMap<Tree, Map<string, Node[]>>();
-
-/** Where the module's top-level names are used as values. */
-function referencesTo(name: string, tree: Tree): readonly Node[] {
-  let all = references.get(tree);
-  if (!all) {
-    references.set(tree, (all = new Map<string, Node[]>()));
-    const declared = bindingsIn(tree.module.program);
-    for (const node of tree.nodes) {
-      if (!('name' in node) || typeof node.name !== 'string' || !declared?.has(node.name) || !tree.isVariable(node))
-        continue;
-      const binding = bindingOf(node.name, node, tree);
-      if (binding?.scope !== tree.module.program || binding.id === node) continue;
-      all
-        .set(node.name, all.get(node.name) ?? [])
-        .get(node.name)
-        ?.push(node);
-    }
-  }
-  return all.get(name) ?? [];
+/** Where one of the module's top-level names is used as a value. */
+function referencesTo(name: string, tree: Tree): Node[] {
+  return tree.variablesNamed(name).filter((node) => {
+    const binding = bindingOf(name, node, tree);
+    return binding?.scope === tree.module.program && binding.id !== node;
+  });
 }
 
 /**
@@ -166,9 +152,10 @@ export function methodsAround(node: Node, tree: Tree): string[] {
     const id = parent?.type === 'VariableDeclarator' ? parent.id : each.id;
     const outer = tree.functionAround(each);
     const name = id && nameOf(id);
-    const uses = outer
-      ? tree.within(outer).filter((use) => use !== id && tree.isVariable(use) && use.name === name)
-      : [];
+    const uses =
+      outer && name
+        ? tree.variablesNamed(name).filter((use) => use !== id && use.start > outer.start && use.end <= outer.end)
+        : [];
     const members = uses.map((use) => tree.parentOf(use));
     return members[0] && members.every((member) => member?.type === 'Property' && isOffered(member))
       ? (nameOf(members[0]) ?? [])

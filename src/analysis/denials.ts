@@ -15,8 +15,17 @@ export interface Denial {
   readonly doubts: readonly Doubt[];
 }
 
+const known = new WeakMap<Relation, Map<Command, Denial | undefined>>();
+
 /** Undefined if some API role may, or the history does not tell. */
 export function denialOf(model: Model, relation: Relation, command: Command): Denial | undefined {
+  const denials = known.get(relation) ?? new Map<Command, Denial | undefined>();
+  known.set(relation, denials);
+  if (!denials.has(command)) denials.set(command, findDenial(model, relation, command));
+  return denials.get(command);
+}
+
+function findDenial(model: Model, relation: Relation, command: Command): Denial | undefined {
   if (relation.origin !== 'project' || relation.kind === 'sequence') return undefined;
   const obstacles = rightsOf(model).callers.map((caller): Denial['obstacle'] | undefined => {
     if (!model.access.canUse(caller.role, relation.schema)) return 'usage';

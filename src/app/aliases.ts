@@ -32,14 +32,15 @@ export class Aliases {
   }
 
   /** Absolute paths that may lack an extension, the likeliest first. */
-  targetsOf(specifier: string, folder: string): string[] {
+  *targetsOf(specifier: string, folder: string): Generator<string> {
+    for (const { baseUrl, paths } of this.scopeOf(folder)) {
+      if (paths) yield* substitute(specifier, paths.patterns).map((path) => resolve(baseUrl ?? paths.folder, path));
+      if (baseUrl !== undefined) yield resolve(baseUrl, specifier);
+    }
     const own = this.packages.around(folder);
-    const configured = this.scopeOf(folder).flatMap(({ baseUrl, paths }) => [
-      ...(paths ? substitute(specifier, paths.patterns).map((path) => resolve(baseUrl ?? paths.folder, path)) : []),
-      ...(baseUrl === undefined ? [] : [resolve(baseUrl, specifier)]),
-    ]);
-    const usual = [objectIn(own.manifest.imports), USUAL_ALIASES].flatMap((each) => substitute(specifier, each));
-    return [...configured, ...usual.map((path) => resolve(own.folder, path)), ...this.inWorkspace(specifier)];
+    for (const patterns of [objectIn(own.manifest.imports), USUAL_ALIASES])
+      yield* substitute(specifier, patterns).map((path) => resolve(own.folder, path));
+    yield* this.inWorkspace(specifier);
   }
 
   private inWorkspace(specifier: string): string[] {

@@ -25,16 +25,22 @@ export class Resolver {
 
   /** Both paths are absolute. */
   resolve(specifier: string, from: string): string | undefined {
-    const folder = dirname(from);
+    return this.resolveIn(dirname(from), specifier);
+  }
+
+  resolveIn(folder: string, specifier: string): string | undefined {
     if (/^\.\.?($|\/)/.test(specifier)) return this.fileAt(resolve(folder, specifier));
     const scope = this.aliases.scopeOf(folder);
     const known = this.bare.get(scope) ?? new Map<string, string | undefined>();
     this.bare.set(scope, known);
-    if (!known.has(specifier)) {
-      const base = this.aliases.targetsOf(specifier, folder).find((each) => this.fileAt(each));
-      known.set(specifier, base && this.fileAt(base));
+    if (known.has(specifier)) return known.get(specifier);
+    let found: string | undefined;
+    for (const base of this.aliases.targetsOf(specifier, folder)) {
+      found = this.fileAt(base);
+      if (found !== undefined) break;
     }
-    return known.get(specifier);
+    known.set(specifier, found);
+    return found;
   }
 
   /** The file that an absolute path stands for, which may lack its extension. */

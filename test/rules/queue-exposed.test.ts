@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findingsOf, fixOf, levelsOf } from '../support/lint.js';
+import { findingsOf, fixOf, levelsOf, snapshotOf } from '../support/lint.js';
 import { onPostgres, runAs } from '../support/postgres.js';
 
 const RULE = 'queue-exposed';
@@ -20,8 +20,33 @@ test('its help hides the messages', async () => {
   expect(await onPostgres(fixed, (client) => runAs(client, 'anon', 'table pgmq.q_jobs'))).toEqual([]);
 });
 
-test('a queue that the extension makes is known from the statements that name it', async () => {
-  const sql = `create extension pgmq; select pgmq.create('jobs'); ${GRANTS}`;
-  expect(await levelsOf(RULE, sql, EXPOSED)).toEqual([expect.stringMatching(/^(error|warning) q_jobs$/)]);
+const ALL = 'grant usage on schema pgmq to anon; grant select on all tables in schema pgmq to anon;';
+
+test.each([
+  "select pgmq.create('Jobs')",
+  "select pgmq.create('jobs'); select pgmq.create('jobs')",
+  "select * from pgmq.create_unlogged('jobs')",
+  "select pgmq.create_partitioned(partition_interval => '100', queue_name => 'jobs')",
+  "select pgmq.create(name) from unnest(array['jobs', 'mail']) name; select pgmq.drop_queue('mail')",
+  "do $$ begin perform pgmq.create_non_partitioned('jobs'); end $$",
+  "select pgmq.create('jobs'); alter table pgmq.q_jobs enable row level security; select pgmq.drop_queue('jobs'); select pgmq.create('jobs')",
+])('the extension makes a queue: %s', async (making) => {
+  const sql = `create extension pgmq; ${making}; ${ALL}`;
+  expect(await levelsOf(RULE, sql, EXPOSED)).toEqual(['error q_jobs']);
   expect(await levelsOf(RULE, `${sql} alter table pgmq.q_jobs enable row level security;`, EXPOSED)).toEqual([]);
+  expect(await levelsOf(RULE, `${sql} select pgmq.drop_queue('jobs');`, EXPOSED)).toEqual([]);
+  expect(await snapshotOf(sql)).toMatchObject({ tables: [], diagnostics: [] });
+});
+
+test('a queue has only the grants that come after it, and the default ones', async () => {
+  const levelsAfter = (grants) =>
+    levelsOf(RULE, `create extension pgmq; ${grants} select pgmq.create('jobs')`, EXPOSED);
+  expect(await levelsAfter(ALL)).toEqual([]);
+  expect(await levelsAfter(`${ALL} alter default privileges in schema pgmq grant select on tables to anon;`)).toEqual([
+    'error q_jobs',
+  ]);
+});
+
+test('a queue that was made elsewhere is uncertain', async () => {
+  expect(await levelsOf(RULE, `create extension pgmq; ${GRANTS}`, EXPOSED)).toEqual(['warning q_jobs']);
 });

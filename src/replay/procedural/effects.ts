@@ -15,6 +15,10 @@ const CHANGING_WORDS = [
   'set_config',
   'search_path',
   'buckets',
+  'create_non_partitioned',
+  'create_partitioned',
+  'create_unlogged',
+  'drop_queue',
 ];
 
 export const WRITING_WORDS = new Set(['insert', 'update', 'delete', 'merge', 'truncate']);

@@ -6,6 +6,7 @@ import type { Relation } from '../../catalog/model.js';
 import { all, as, qualifiedName, relationName, strings } from '../../sql/nodes.js';
 import { PostgresError, Unevaluable } from '../errors.js';
 import type { Frame } from '../evaluator/frame.js';
+import { bindQueueCalls } from '../evaluator/functions/queues.js';
 import { runQuery } from '../evaluator/query.js';
 import { contentsOf, isWrittenByMigrationsAlone, store, toStored } from '../evaluator/stored-rows.js';
 import { type Rows, UNKNOWN_ROWS } from '../evaluator/value.js';
@@ -72,6 +73,7 @@ function bind(node: Node, session: Session, frame: Frame | undefined): Query | u
 
 function run(node: Node, session: Session, frame: Frame | undefined): Rows {
   const query = bind(node, session, frame);
+  if (query) bindQueueCalls(query);
   return query ? runQuery(query, { session, frame, isSure: true }) : UNKNOWN_ROWS;
 }
 

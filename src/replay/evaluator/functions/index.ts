@@ -7,6 +7,7 @@ import { ARRAY_FUNCTIONS, ARRAY_SETS } from './arrays.js';
 import { type BuiltIn, type BuiltIns, strict } from './built-in.js';
 import { DATE_FUNCTIONS } from './dates.js';
 import { JSON_FUNCTIONS, JSON_SETS } from './json.js';
+import { QUEUE_FUNCTIONS } from './queues.js';
 import { REGEX_FUNCTIONS, REGEX_SETS } from './regular-expressions.js';
 import { TEXT_FUNCTIONS, TEXT_SETS } from './text.js';
 
@@ -49,6 +50,7 @@ export const SCALAR_FUNCTIONS = new Map(
     ...DEFINITION_FUNCTIONS,
     ...PRIVILEGE_FUNCTIONS,
     ...SESSION_FUNCTIONS,
+    ...QUEUE_FUNCTIONS,
   }),
 );
 

@@ -53,16 +53,14 @@ function isCallable({ returns }: Routine): boolean {
 function matters(role: Role, object: Target, { access }: Model): boolean {
   const schema = object.kind === 'schema' ? object : object.schema;
   const roles = role === PUBLIC ? access.apiRoles : [role];
-  return roles.some(
-    (each) => access.canUse(each, schema) && (access.isExposed(schema) || !access.apiRoles.includes(each)),
-  );
+  return roles.some((each) => access.canUse(each, schema));
 }
 
 const rolesIn = (idle: readonly IdleRevoke[]) => [...new Set(idle.map(({ revoke }) => revoke.from))];
 const privilegesIn = (idle: readonly IdleRevoke[]) => [...new Set(idle.map(({ privilege }) => privilege))];
 
 function messageOf(object: Target, idle: readonly IdleRevoke[]): string {
-  const roles = rolesIn(idle);
+  const roles = [...new Set(idle.map(({ revoke, grant }) => (revoke.from === PUBLIC ? grant.grantee : revoke.from)))];
   const still = `${roleNames(roles)} still ${roles.length === 1 || roles.includes(PUBLIC) ? 'has' : 'have'} ${listOf(privilegesIn(idle).map((each) => each.toUpperCase()))}`;
   const name =
     object.kind === 'schema' ? `the schema ${object.name}` : nameOf(object) + (object.kind === 'routine' ? '()' : '');

@@ -1,6 +1,6 @@
 // The REVOKEs of a history that left their role with the privilege.
 import { PUBLIC } from '../catalog/catalog.js';
-import type { Acl, Column, Grant, Revoke, Securable } from '../catalog/model.js';
+import type { Acl, Column, Grant, Relation, Revoke, Role, Securable } from '../catalog/model.js';
 import { findGrant, ownsObject } from '../catalog/privileges.js';
 import type { Span } from '../source/source-file.js';
 import type { Model } from './model.js';
@@ -28,14 +28,17 @@ export function findIdleRevokes(object: Securable, model: Model): IdleRevoke[] {
       const { from, at } = revoke;
       if (!at || ownsObject(from, object)) return [];
       return revoke.privileges.flatMap((privilege): IdleRevoke[] => {
-        const grantTo = (list: Acl, role: Revoke['from']) =>
-          list.grants.find((each) => each.grantee === role && each.privilege === privilege);
-        const grant = column ? findGrant(object.acl, from, privilege) : grantTo(acl, PUBLIC);
-        const isGivenBack = (from !== PUBLIC && grantTo(acl, from) !== undefined) || isLater(grant?.at, at, model);
+        if (!TELLING.includes(privilege) || (from !== PUBLIC && grantTo(acl, from, privilege))) return [];
+        const toPublic = grantTo(acl, PUBLIC, privilege);
+        const grants = column
+          ? grantsOnTable(column.relation, from, privilege, model)
+          : toPublic && !isLater(toPublic.at, at, model)
+            ? [toPublic]
+            : [];
         // A live catalog is replayed from made-up statements, which are in none of the files.
-        return grant && TELLING.includes(privilege) && !isGivenBack && model.files.includes(at.file)
-          ? [{ revoke, privilege, column, grant }]
-          : [];
+        return grants
+          .filter(() => model.files.includes(at.file))
+          .map((grant) => ({ revoke, privilege, column, grant }));
       });
     });
   const columns = 'columns' in object ? object.columns : [];
@@ -44,4 +47,14 @@ export function findIdleRevokes(object: Securable, model: Model): IdleRevoke[] {
     ...(isPublic ? idleIn(object.acl, undefined) : []),
     ...columns.flatMap((column) => idleIn(column.acl, column)),
   ];
+}
+
+function grantTo({ grants }: Acl, role: Role, privilege: string): Grant | undefined {
+  return grants.find((each) => each.grantee === role && each.privilege === privilege);
+}
+
+/** They cover every column, whether they came before the REVOKE or after it. PUBLIC is taken to mean every client. */
+function grantsOnTable({ acl }: Relation, from: Role, privilege: string, { access }: Model): Grant[] {
+  const roles = from === PUBLIC ? [PUBLIC, ...access.apiRoles] : [from];
+  return [...new Set(roles.flatMap((role) => findGrant(acl, role, privilege) ?? []))];
 }

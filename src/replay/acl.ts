@@ -1,5 +1,5 @@
 import { type Catalog, NO_GRANTS, PUBLIC } from '../catalog/catalog.js';
-import type { Acl, DefaultPrivileges, Grant, ObjectClass, Role, Schema } from '../catalog/model.js';
+import type { Acl, DefaultPrivileges, Grant, ObjectClass, Revoke, Role, Schema } from '../catalog/model.js';
 import { ALL_PRIVILEGES } from '../catalog/privileges.js';
 import type { Span } from '../source/source-file.js';
 
@@ -30,7 +30,21 @@ export function changeAcl(acl: Acl, { isGrant, roles, privileges, grantOption, a
   const wanted = [...new Set(roles)].flatMap((grantee) =>
     privileges.map((privilege) => ({ grantee, privilege, grantable: grantOption, at })),
   );
-  return withGrants(grantOption ? { ...acl, grants: withOption(true) } : acl, wanted);
+  const granted = withGrants(grantOption ? { ...acl, grants: withOption(true) } : acl, wanted);
+  return roles.includes(PUBLIC) ? withoutRevokesOf(granted, privileges) : granted;
+}
+
+/** A GRANT to PUBLIC overrules the earlier REVOKEs from single roles, also where PUBLIC had the privilege all along. */
+function withoutRevokesOf(acl: Acl, privileges: readonly string[]): Acl {
+  const isOverruled = ({ from, privileges: taken }: Revoke) =>
+    from !== PUBLIC && taken.some((each) => privileges.includes(each));
+  if (!acl.revokes.some(isOverruled)) return acl;
+  const revokes = acl.revokes.map((revoke) =>
+    isOverruled(revoke)
+      ? { ...revoke, privileges: revoke.privileges.filter((each) => !privileges.includes(each)) }
+      : revoke,
+  );
+  return { ...acl, revokes: revokes.filter((revoke) => revoke.privileges.length > 0) };
 }
 
 function withGrants(acl: Acl, wanted: readonly Grant[]): Acl {

@@ -17,8 +17,19 @@ test.each([
   [`${FUNCTION} revoke execute on function f from anon`, CALL],
   [`${FUNCTION} revoke all on all functions in schema public from anon, authenticated`, CALL],
   [`${DEFAULTS} ${FUNCTION}`, CALL],
+  [
+    `create schema s; grant usage on schema s to anon, service_role;
+    create function s.f() returns int language sql as 'select 1'; revoke all on function s.f from anon`,
+    'select s.f()',
+  ],
   [`${TABLE} grant select on t to public; revoke all on t from anon`, READ],
   [`${TABLE} revoke select ("Secret") on t from anon`, READ],
+  [`${TABLE} revoke select ("Secret") on t from public`, READ],
+  [`${TABLE} revoke all on t from anon; revoke select ("Secret") on t from anon; grant select on t to anon`, READ],
+  [
+    `${FUNCTION} revoke all on function f from anon; grant all on function f to public; revoke all on function f from anon`,
+    CALL,
+  ],
   [
     `${TABLE} revoke all on t from anon; revoke select ("Secret") on t from anon; grant select (id) on t to anon;
     create table u (id int, hidden int); revoke update (hidden) on u from anon`,
@@ -49,7 +60,9 @@ test.each([
 test.each([
   [`${FUNCTION} revoke all on function f from anon`, 'grant execute on function f to anon'],
   [`${FUNCTION} revoke all on function f from public, anon`, 'grant execute on function f to public'],
-  [`${TABLE} revoke all on t from anon; revoke select ("Secret") on t from anon`, 'grant select on t to anon'],
+  [`${FUNCTION} revoke all on function f from anon`, 'grant execute on function f to public'],
+  [`${TABLE} grant select (id) on t to anon; revoke all on t from anon`, 'grant select on t to anon'],
+  [`${TABLE} revoke select ("Secret") on t from anon`, 'grant select ("Secret") on t to anon'],
 ])('after %s, a later GRANT is meant', async (...migrations) => {
   expect(await levelsOf(RULE, migrations.slice(0, 2))).toEqual([]);
 });

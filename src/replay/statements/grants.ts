@@ -27,8 +27,9 @@ export const grantStatements: Handlers = {
       if (object.kind !== 'table' && object.kind !== 'view') continue;
       // Revoking a table's privilege revokes it on each column too, but not the other way round.
       for (const column of node.is_grant ? [] : object.columns) {
-        if (column.acl.grants.length > 0)
-          session.editor.update(column, { acl: changeAcl(column.acl, { ...change, privileges }) });
+        if (column.acl.grants.length === 0) continue;
+        const { grants } = changeAcl(column.acl, { ...change, privileges });
+        if (grants !== column.acl.grants) session.editor.update(column, { acl: { ...column.acl, grants } });
       }
       for (const { priv_name, cols } of all('AccessPriv', node.privileges)) {
         for (const column of strings(cols).map((name) => resolveColumn(session, object, name))) {

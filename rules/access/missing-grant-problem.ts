@@ -1,13 +1,13 @@
 // What a finding of policy-missing-grant says.
 import { PARTS } from '../../src/analysis/access.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { type Lack, lacksToEvaluate, lacksToReach } from '../../src/analysis/policy-needs.js';
+import { type Lack, lacksInHelpers, lacksToEvaluate, lacksToReach } from '../../src/analysis/policy-needs.js';
 import type { Use } from '../../src/analysis/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { callerColumnsOf } from '../../src/analysis/predicate/paths.js';
 import { isLater } from '../../src/analysis/revokes.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
-import type { Policy, Role } from '../../src/catalog/model.js';
+import type { Policy, Role, Routine } from '../../src/catalog/model.js';
 import { hasPrivilege, rolesOf } from '../../src/catalog/privileges.js';
 import { quoteName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
@@ -17,6 +17,9 @@ import { listOf, nameOf } from '../wording.js';
 
 type Fix = Pick<Problem, 'help' | 'sql'>;
 
+const INVOKER_HELP =
+  'Make the helper SECURITY DEFINER with a fixed search_path, and keep it in a schema that the API does not expose. Granting what it lacks would open that to clients.';
+
 /** The uses are those of one role. */
 export function problemOf(policy: Policy, uses: readonly [Use, ...Use[]], model: Model): Problem {
   const [{ role }] = uses;
@@ -24,7 +27,10 @@ export function problemOf(policy: Policy, uses: readonly [Use, ...Use[]], model:
   const toReach = uses.flatMap((use) => lacksToReach(policy, use, model));
   const toEvaluate = uses.flatMap((use) => lacksToEvaluate(policy, use, model));
   const isReached = toReach.length === 0;
-  const lacks = isReached ? toEvaluate : toReach;
+  const inHelpers =
+    isReached && toEvaluate.length === 0 ? uses.flatMap((use) => lacksInHelpers(policy, use, model)) : [];
+  const helper = inHelpers[0]?.helper;
+  const lacks = isReached ? [...toEvaluate, ...inHelpers.filter((lack) => lack.helper === helper)] : toReach;
   const revoke = lacks
     .flatMap(({ object, privilege }) =>
       object.acl.revokes.filter(({ from, privileges }) => rolesOf(role).has(from) && privileges.includes(privilege)),
@@ -32,27 +38,34 @@ export function problemOf(policy: Policy, uses: readonly [Use, ...Use[]], model:
     .find(({ at }) => at && model.files.includes(at.file));
   const isLeftOver = !isReached && revoke?.at?.file !== policy.at?.file && isLater(revoke?.at, policy.at, model);
   const outcome = isReached
-    ? 'Every statement that it applies to fails with "permission denied".'
+    ? `Every statement that ${helper ? 'comes to that call' : 'it applies to'} fails with "permission denied".`
     : isLeftOver
       ? 'A later migration revoked that, so the policy seems left over.'
       : 'Postgres refuses the statement before it looks at the policy.';
   return {
     subject: policy,
     severity: isLeftOver ? 'info' : 'warning',
-    message: `Policy "${policy.name}" on ${nameOf(table)} can never work: ${role === PUBLIC ? 'every role' : role.name} lacks ${describe(lacks, policy)}. ${outcome}`,
+    message: `Policy "${policy.name}" on ${nameOf(table)} ${helper ? `calls ${nameOf(helper)}(), which runs as the caller` : 'can never work'}: ${role === PUBLIC ? 'every role' : role.name} lacks ${describe(lacks, helper ?? policy)}. ${outcome}`,
     at: headOf(policy.at),
     related: [{ message: 'Revoked here.', at: headOf(revoke?.at) }],
-    ...(isReached ? helpToEvaluate(role, lacks) : helpToReach(policy, uses, [...toReach, ...toEvaluate], model)),
+    ...(helper
+      ? { help: INVOKER_HELP }
+      : isReached
+        ? helpToEvaluate(role, lacks)
+        : helpToReach(policy, uses, [...toReach, ...toEvaluate], model)),
     isUrgent: isReached,
     doubts: [
       ...policy.doubts,
       ...role.doubts,
-      ...[table, ...lacks.map(({ object }) => object)].flatMap((object) => doubtsAbout(object, 'definition', 'grants')),
+      ...[table, ...lacks.flatMap(({ object }) => [object, helper ?? object])].flatMap((object) =>
+        doubtsAbout(object, 'definition', 'grants'),
+      ),
     ],
   };
 }
 
-function describe(lacks: readonly Lack[], { table }: Policy): string {
+function describe(lacks: readonly Lack[], user: Policy | Routine): string {
+  const [table, it] = user.kind === 'policy' ? [user.table, 'the policy'] : [undefined, 'the helper'];
   const names = (picks: (object: Lack['object']) => boolean, label: (lack: Lack) => string) =>
     listOf(lacks.filter(({ object }) => picks(object)).map(label));
   const qualified = ({ object }: Lack) => (object.kind === 'schema' ? object.name : nameOf(object));
@@ -69,8 +82,8 @@ function describe(lacks: readonly Lack[], { table }: Policy): string {
   return [
     own && `${own} on the table`,
     schemas && `USAGE on the schema ${schemas}`,
-    helpers && `EXECUTE on ${helpers}, which the policy calls`,
-    read && `SELECT on ${read}, which the policy reads`,
+    helpers && `EXECUTE on ${helpers}, which ${it} calls`,
+    read && `SELECT on ${read}, which ${it} reads`,
   ]
     .filter(Boolean)
     .join(', and ');

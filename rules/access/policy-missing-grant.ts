@@ -1,5 +1,5 @@
 import type { Model } from '../../src/analysis/model.js';
-import { lacksToEvaluate, lacksToReach } from '../../src/analysis/policy-needs.js';
+import { lacksInHelpers, lacksToEvaluate, lacksToReach } from '../../src/analysis/policy-needs.js';
 import { admitsNoClient, mayBeEnforced, ownPolicies, type Use, usesOf } from '../../src/analysis/policy-uses.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Policy, Role } from '../../src/catalog/model.js';
@@ -19,7 +19,11 @@ export const policyMissingGrant: Rule = {
     const granted = grantedRoles(model);
     for (const policy of ownPolicies(model).filter(mayBeEnforced)) {
       const uses = usesOf(policy, model);
-      const lacksOf = (use: Use) => [...lacksToReach(policy, use, model), ...lacksToEvaluate(policy, use, model)];
+      const lacksOf = (use: Use) => [
+        ...lacksToReach(policy, use, model),
+        ...lacksToEvaluate(policy, use, model),
+        ...lacksInHelpers(policy, use, model),
+      ];
       if (!areGrantsKnown(policy, uses, granted, model) || uses.some((use) => lacksOf(use).length === 0)) continue;
       const reaching = uses.filter((use) => lacksToReach(policy, use, model).length === 0);
       // A policy that only keeps clients out loses nothing where the grants keep them out too.

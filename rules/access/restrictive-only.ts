@@ -23,7 +23,7 @@ export const restrictiveOnly: Rule = {
     for (const table of model.tables.filter(({ rls, origin }) => rls && origin === 'project')) {
       const idle = table.policies.filter((policy) => !policy.permissive && hasNothingToNarrow(policy, model));
       if (idle.length === 0) continue;
-      const isShut = table.policies.every((policy) => !policy.permissive || usesOf(policy, model).length === 0);
+      const isShut = table.policies.every((policy) => !grantsRows(policy) || usesOf(policy, model).length === 0);
       // Beside working policies, a gate such as a second factor is often put on every command, needed or not.
       const [first, ...others] = isShut ? idle : idle.filter(describesRows);
       if (!first) continue;
@@ -52,10 +52,15 @@ function hasNothingToNarrow(policy: Policy, model: Model): boolean {
   const covers = (other: Policy, { role, command }: Use) =>
     commandsOf(other).includes(command) && access.appliesTo(other, role);
   const uses = usesOf(policy, model);
-  if (uses.some((use) => table.policies.some((other) => other.permissive && covers(other, use)))) return false;
+  if (uses.some((use) => table.policies.some((other) => grantsRows(other) && covers(other, use)))) return false;
   const locks = table.policies.filter((other) => !other.permissive && admitsNoClient(other, catalog));
   const isRevoked = ({ role, command }: Use) => table.acl.revokes.length > 0 && !access.holds(role, command, table);
   return uses.some((use) => !isRevoked(use) && !locks.some((lock) => covers(lock, use)));
+}
+
+/** A policy with no expression grants nothing. */
+function grantsRows(policy: Policy): boolean {
+  return policy.permissive && clausesOf(policy).length > 0;
 }
 
 function describesRows(policy: Policy): boolean {

@@ -1,7 +1,10 @@
 // The privileges without which a policy never lets a row through.
-import type { Policy, Relation, Routine, Schema } from '../catalog/model.js';
-import { hasPrivilege } from '../catalog/privileges.js';
-import { PARTS } from './access.js';
+import type { Expr, Query, RelationSource } from '../catalog/expression.js';
+import type { Policy, Relation, Role, Routine, Schema } from '../catalog/model.js';
+import { findGrant, hasPrivilege } from '../catalog/privileges.js';
+import { someExpr } from '../catalog/walk.js';
+import { type AppliedClause, PARTS } from './access.js';
+import { looksUpNames, sureStepsOf } from './helper-needs.js';
 import type { Model } from './model.js';
 import { clausesOf, ownPolicies, type Use } from './policy-uses.js';
 import { readsOf } from './reads.js';
@@ -9,6 +12,8 @@ import { readsOf } from './reads.js';
 export interface Lack {
   readonly privilege: string;
   readonly object: Schema | Relation | Routine;
+  /** The invoker helper that needs it, if the policy itself does not. */
+  readonly helper?: Routine;
 }
 
 const readByIdentity = new WeakMap<Model, ReadonlySet<Relation>>();
@@ -41,27 +46,61 @@ export function lacksToReach({ table }: Policy, { role, command }: Use, model: M
 }
 
 /** What the policy itself calls and reads, and the role may not. Postgres checks these before it looks at a row. */
-export function lacksToEvaluate(policy: Policy, { role, command }: Use, { access }: Model): Lack[] {
+export function lacksToEvaluate(policy: Policy, use: Use, model: Model): Lack[] {
+  if (isFolded(policy, use, model)) return [];
+  const { role, command } = use;
+  return clausesOf(policy, command).flatMap(({ expr }) => lacksToRun(expr, role, model));
+}
+
+/** The same within the invoker helpers that it calls. Postgres finds these only once a row leads to the call. */
+export function lacksInHelpers(policy: Policy, use: Use, model: Model): Lack[] {
+  if (isFolded(policy, use, model)) return [];
+  const { role, command } = use;
+  const calledIn = (root: Expr | Query) => readsOf(root).calls.flatMap(({ routines }) => routines);
+  const helpers = new Set(clausesOf(policy, command).flatMap(({ expr }) => calledIn(expr)));
+  const lacks: Lack[] = [];
+  for (const helper of helpers) {
+    for (const step of sureStepsOf(helper)) {
+      const named = [...calledIn(step), ...readsOf(step).relations.map(({ relation }) => relation)];
+      const closed = (looksUpNames(helper) ? named : [])
+        .filter(({ schema }) => schema.origin === 'project' && !model.access.canUse(role, schema))
+        .map(({ schema }) => ({ privilege: 'usage', object: schema }));
+      lacks.push(...[...lacksToRun(step, role, model), ...closed].map((lack) => ({ ...lack, helper })));
+      for (const next of calledIn(step)) helpers.add(next);
+    }
+  }
+  return lacks;
+}
+
+/** Next to `using (true)` the planner drops a permissive policy, and what it needs with it. */
+function isFolded({ table, permissive }: Policy, { role, command }: Use, { access }: Model): boolean {
+  const isTrue = ({ policy, clause: { expr } }: AppliedClause) =>
+    policy.permissive && expr.kind === 'constant' && expr.value === true;
+  return permissive && PARTS[command].every((part) => access.clausesFor(table, role, command, part).some(isTrue));
+}
+
+function lacksToRun(root: Expr | Query, role: Role, { access }: Model): Lack[] {
   const isKnown = ({ origin, schema }: Relation) =>
     origin === 'project' || (origin === 'platform' && schema.name === 'auth' && access.apiRoles.includes(role));
-  // Next to `using (true)` the planner drops a permissive policy, and what it needs with it.
-  const isFolded = (part: 'using' | 'check') =>
-    access
-      .clausesFor(policy.table, role, command, part)
-      .some(
-        ({ policy: { permissive }, clause: { expr } }) => permissive && expr.kind === 'constant' && expr.value === true,
-      );
-  if (policy.permissive && PARTS[command].every(isFolded)) return [];
-  return clausesOf(policy, command).flatMap(({ expr }) => {
-    const { calls, relations } = readsOf(expr);
-    return [
-      ...calls
-        .flatMap(({ routines }) => routines)
-        .filter((routine) => !hasPrivilege(role, 'execute', routine))
-        .map((object) => ({ privilege: 'execute', object })),
-      ...relations
-        .filter(({ relation }) => isKnown(relation) && !access.holds(role, 'select', relation))
-        .map(({ relation }) => ({ privilege: 'select', object: relation })),
-    ];
-  });
+  const usesClosedColumn = (source: RelationSource) =>
+    !hasPrivilege(role, 'select', source.relation) &&
+    someExpr(
+      root,
+      (expr) =>
+        expr.kind === 'column' &&
+        expr.source === source &&
+        expr.column !== undefined &&
+        !findGrant(expr.column.acl, role, 'select'),
+    );
+  const { calls, relations } = readsOf(root);
+  return [
+    ...calls
+      .flatMap(({ routines }) => routines)
+      .filter((routine) => !hasPrivilege(role, 'execute', routine))
+      .map((object) => ({ privilege: 'execute', object })),
+    ...relations
+      .filter(({ relation }) => isKnown(relation))
+      .filter((source) => !access.holds(role, 'select', source.relation) || usesClosedColumn(source))
+      .map(({ relation }) => ({ privilege: 'select', object: relation })),
+  ];
 }

@@ -41,6 +41,39 @@ test.each([
   expect(await levelsOf(RULE, sql)).toEqual((await read(sql)) === '42501' ? ['warning notes'] : []);
 });
 
+const STAFF = 'exists (select from app.staff)';
+
+test.each([
+  [`language sql as 'select ${STAFF}'`, ''],
+  [`language sql as 'select ${STAFF}'`, 'grant select on app.staff to authenticated'],
+  [`language sql security definer as 'select ${STAFF}'`, ''],
+  [
+    `language sql as 'select count(user_id) > 0 from app.staff'`,
+    'alter table app.staff add id int; grant select (id) on app.staff to authenticated',
+  ],
+  [
+    `language sql as 'select count(user_id) > 0 from app.staff'`,
+    'grant select (user_id) on app.staff to authenticated',
+  ],
+  [`language sql as 'select private.is_staff()'`, ''],
+  [`language sql as 'select private.is_staff()'`, 'grant usage on schema private to authenticated'],
+  ['return private.is_staff()', ''],
+  ['return private.is_staff()', CLOSE],
+  [
+    `language plpgsql as 'begin if auth.role() = ''anon'' then return false; end if; return exists (select from auth.users); end'`,
+    '',
+  ],
+  [`language plpgsql as 'begin if current_user <> ''anon'' then return true; end if; return ${STAFF}; end'`, ''],
+  [`language plpgsql as 'begin return ${STAFF}; exception when others then return false; end'`, ''],
+])('it reports a helper %s after "%s" exactly if Postgres denies it', async (body, rest) => {
+  const sql = history(
+    'for select to authenticated',
+    `${READ} insert into app.notes values (1); create function helper() returns boolean ${body};
+     alter policy p on app.notes using (helper()); ${rest}`,
+  );
+  expect(await levelsOf(RULE, sql)).toEqual((await read(sql)) === '42501' ? ['warning notes'] : []);
+});
+
 test('a view needs no USAGE on the schema of its table', async () => {
   const sql = history(
     `for select to authenticated using (${OWN})`,

@@ -17,6 +17,7 @@ const read = (sql) =>
 
 test.each([
   [[`as restrictive ${OWN}`]],
+  [[`as restrictive ${OWN}`, 'to authenticated']],
   [[`as restrictive ${OWN}`, `as restrictive ${MFA}`]],
   [[`as restrictive ${OWN}`, `to authenticated ${OWN}`]],
   [[`as restrictive ${MFA}`, 'to service_role using (true)']],

@@ -24,7 +24,7 @@ export const authUsersExposed: Rule = {
   *check(model) {
     for (const view of model.catalog.views()) {
       if (view.origin !== 'project') continue;
-      const [found] = readsThrough(view, model, isUsers)
+      const [found] = readsThrough(view, model, isUsers, true)
         .flatMap(({ role, disclosure }) =>
           disclosure?.data[0]?.relation && disclosure.barrier < CHECKED ? [{ role, disclosure }] : [],
         )

@@ -1,6 +1,6 @@
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
 import { isSure, trialOf } from '../../src/analysis/trial/trial.js';
-import { constant } from '../../src/analysis/trial/value.js';
+import { constant, some } from '../../src/analysis/trial/value.js';
 import type { Policy, Role, Table } from '../../src/catalog/model.js';
 import { fullName, quoteName, quoteText } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
@@ -49,7 +49,10 @@ function listsAll(policy: Policy, objects: Table, role: Role, bucket: string, mo
     ? model.access.clausesFor(objects, role, 'select', 'using')
     : [];
   const needed = applied.filter((each) => each.policy === policy || !each.policy.permissive);
-  const row = new Map([['bucket_id', constant(bucket)]]);
+  const row = new Map([
+    ['bucket_id', constant(bucket)],
+    ['name', some('plain', false)],
+  ]);
   return (
     policy.permissive &&
     applied.some((each) => each.policy === policy) &&

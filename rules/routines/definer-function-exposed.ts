@@ -1,6 +1,13 @@
-import { callersOf, type Gain, isAddressable, type Verdict, verdictOn } from '../../src/analysis/definers.js';
+import {
+  callersOf,
+  type Gain,
+  isAddressable,
+  isPolicyTest,
+  type Verdict,
+  verdictOn,
+} from '../../src/analysis/definers.js';
 import type { Model } from '../../src/analysis/model.js';
-import { CREDENTIAL, OPEN, SHARED } from '../../src/analysis/trial/value.js';
+import { CREDENTIAL, OPEN, SECRET, SHARED } from '../../src/analysis/trial/value.js';
 import type { Role, Routine } from '../../src/catalog/model.js';
 import { argumentTypes } from '../../src/catalog/signature.js';
 import { headOf } from '../../src/source/source-file.js';
@@ -27,6 +34,7 @@ export const definerFunctionExposed: Rule = {
       const verdict =
         verdicts.find(({ isGrave, isAnonymous }) => isGrave && isAnonymous) ??
         verdicts.find(({ isGrave }) => isGrave) ??
+        verdicts.find(({ gain }) => gain && !isOrdinary(routine, gain, model)) ??
         verdicts.find(({ gain }) => gain) ??
         verdicts[0];
       if (!verdict) continue;
@@ -51,6 +59,11 @@ export const definerFunctionExposed: Rule = {
   },
 };
 
+/** It knows its caller by a secret, or gives no more than the yes or no that policies ask it for. */
+function isOrdinary(routine: Routine, { kind, barrier }: Gain, model: Model): boolean {
+  return barrier === SECRET || (kind === 'answer' && isPolicyTest(routine, model));
+}
+
 function graded(
   routine: Routine,
   verdict: Verdict,
@@ -73,7 +86,11 @@ function graded(
       ? 'Refuse a caller with no session first. Test with IS NULL or IS DISTINCT FROM: <> and NOT give null there, and current_user is the owner.'
       : 'If clients need it, have it check that the data is theirs, by auth.uid() and not by an argument.';
   return {
-    severity: isGrave && isAnonymous && isAddressable(routine, model) ? 'error' : 'warning',
+    severity: isOrdinary(routine, gain, model)
+      ? 'info'
+      : isGrave && isAnonymous && isAddressable(routine, model)
+        ? 'error'
+        : 'warning',
     message: `${opening} and ${deedOf(gain)}. ${hindranceOf(gain, verdict)}`.trim(),
     related: [{ message: 'It does so here.', at: headOf(at) }],
     help: `${advice} ${closing.help}`,
@@ -94,6 +111,7 @@ function deedOf(gain: Gain): string {
 }
 
 function hindranceOf({ kind, barrier }: Gain, { isAnonymous, isGuarded }: Verdict): string {
+  if (barrier === SECRET) return 'It checks the caller by a stored token or key.';
   if (barrier === CREDENTIAL) return 'A token or a code that they pass is its only guard.';
   if (kind === 'unfollowed') return 'What that does could not be followed.';
   if (barrier === SHARED) return 'It seems to keep to rows that are public.';

@@ -1,7 +1,8 @@
 // What names and types suggest about the worth of data. They grade a finding, and never make one.
-import type { SqlType } from '../catalog/model.js';
+import type { Column, SqlType } from '../catalog/model.js';
 import { isBuiltIn } from '../catalog/types.js';
 import { namesTenantColumn, referentOf, wordsOf } from './names.js';
+import { sensitivityOf } from './sensitivity.js';
 
 const set = (words: string) => new Set(words.split(/\s+/));
 
@@ -12,7 +13,9 @@ const SECRET_KINDS = set(`api access invite invitation join share secret license
 const QUANTITIES = set('count amount limit total used type cost');
 const PUBLIC = set('public published listed unlisted visible discoverable');
 const OWNERS = set('user owner creator author profile member customer uid by recipient sender actor');
-const PERSONAL = set('email phone mobile ssn birth birthday dob salary iban passport address ip stripe');
+/** Besides what `sensitivityOf` knows: too weak to make a finding, but enough to grade one. */
+const PERSONAL = set('email phone birth birthday salary address ip stripe');
+const GUESSABLE = set('code otp password passwd pwd');
 const DISPLAY = set(`name username handle nickname slug title avatar image photo picture logo icon bio url description
   color country city cover banner website level rank verified`);
 const RECORDS = set(
@@ -40,6 +43,16 @@ export function namesCredential(name: string): boolean {
   if (words.some((word) => CREDENTIALS.has(word))) return words.at(-1) !== 'id' && words.at(-1) !== 'name';
   if (words.join() === 'code') return true;
   return ['code', 'key'].includes(words.at(-1) ?? '') && words.some((word) => SECRET_KINDS.has(word));
+}
+
+/** A token or a key, or the hash of one. Codes and passwords are short enough to be guessed. */
+export function holdsLongSecret(column: Column): boolean {
+  const name = column.name.replace(/_(hash|digest)$/, '');
+  // A bare `key` takes its meaning from its table, as in `api_keys`.
+  const full = name === 'key' ? column.relation.name : name;
+  return (
+    sensitivityOf({ ...column, name: full }) === 'credential' && !wordsOf(name).some((word) => GUESSABLE.has(word))
+  );
 }
 
 /** Such as `is_public` and `published`. */

@@ -5,10 +5,12 @@ import { isBuiltIn, sameType } from '../catalog/types.js';
 import { namesMoney, namesRecordKeeping } from './data-names.js';
 import { type Disclosure, disclosureOf, isOpenTo, mayUseColumn } from './disclosure.js';
 import type { Model } from './model.js';
+import { clausesOf, ownPolicies } from './policy-uses.js';
+import { meaningOf } from './predicate/meaning.js';
 import type { Effect } from './trial/frame.js';
 import type { Result } from './trial/statements.js';
 import { trialOf } from './trial/trial.js';
-import { type Barrier, CHECKED, CREDENTIAL, lowest, OPEN, UNFOLLOWED } from './trial/value.js';
+import { type Barrier, CHECKED, CREDENTIAL, lowest, OPEN, SECRET, UNFOLLOWED } from './trial/value.js';
 
 export type Change = Effect & { readonly kind: 'write' };
 
@@ -82,10 +84,28 @@ export function verdictOn(routine: Routine, role: Role, model: Model): Verdict {
   const gains = gainsOf(routine, result, role, model).filter(({ barrier }) => barrier < CHECKED);
   const [weighty] = gains.filter(isWeighty).sort((a, b) => a.barrier - b.barrier || rankOf(a) - rankOf(b));
   // A function that checks its caller may still log the attempt, say that a row is missing, or look up whose a key is.
-  const [slight] = gains.filter(
-    ({ kind, barrier }) => !isGuarded || kind === 'unfollowed' || (kind === 'read' && barrier !== CREDENTIAL),
+  const slights = gains.filter(
+    ({ kind, barrier }) =>
+      !isGuarded || kind === 'unfollowed' || (kind === 'read' && barrier !== CREDENTIAL && barrier !== SECRET),
   );
-  return { role, isAnonymous, gain: weighty ?? slight, isGrave: weighty?.barrier === OPEN, sensesCaller, isGuarded };
+  const ranked = [weighty, ...slights].filter((each) => each !== undefined);
+  const gain = ranked.find(({ barrier }) => barrier < SECRET) ?? ranked[0];
+  return { role, isAnonymous, gain, isGrave: weighty?.barrier === OPEN, sensesCaller, isGuarded };
+}
+
+const helpers = new WeakMap<Model, ReadonlySet<Routine>>();
+
+/** A policy's yes-or-no question, such as `has_role(user, role)`. */
+export function isPolicyTest(routine: Routine, model: Model): boolean {
+  const known =
+    helpers.get(model) ??
+    new Set(
+      ownPolicies(model)
+        .flatMap((policy) => clausesOf(policy))
+        .flatMap((clause) => meaningOf(clause).helpers),
+    );
+  helpers.set(model, known);
+  return isBuiltIn(routine.returns, 'bool') && known.has(routine);
 }
 
 /** Of equally easy gains, the one to name. */
@@ -105,7 +125,12 @@ function gainsOf(routine: Routine, { value, effects }: Result, role: Role, model
   // A lone number is a figure about the data, unless it is somebody's money.
   const isFigure =
     !routine.returnsSet && isBuiltIn(routine.returns, 'int2', 'int4', 'int8', 'numeric', 'float4', 'float8');
-  const data = isSilent || isYesOrNo ? [] : value.data.filter(({ name }) => !isFigure || namesMoney(name));
+  const data =
+    isSilent || isYesOrNo
+      ? []
+      : value.data.filter(
+          ({ name, relation, reader }) => (!relation || reader !== role) && (!isFigure || namesMoney(name)),
+        );
   const disclosure = disclosureOf(model, role, routine.name, data, effects);
   const telling = lowest(value.outcomes.filter((each) => each.kind !== 'constant' || Boolean(each.value)));
   const gains = effects.flatMap((effect): Gain[] => {

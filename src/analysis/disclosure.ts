@@ -5,6 +5,7 @@ import { isBuiltIn } from '../catalog/types.js';
 import { namesDisplayData, namesPrivateData, namesPublicRows } from './data-names.js';
 import type { Model } from './model.js';
 import { wordsOf } from './names.js';
+import { sensitivityOf } from './sensitivity.js';
 import type { Effect } from './trial/frame.js';
 import { trialOf } from './trial/trial.js';
 import { type Barrier, type Datum, lowest, OPEN, SHARED } from './trial/value.js';
@@ -56,11 +57,10 @@ export function disclosureOf(
   effects: readonly Effect[],
 ): Disclosure | undefined {
   const hidden = data.flatMap((datum) => {
-    const { relation, reader } = datum;
+    const { relation } = datum;
     if (!relation) return [datum];
     const isGranted = mayUseColumn(role, 'select', datum);
-    if (reader === role || relation.origin === 'system' || (isGranted && isOpenTo(model, role, 'select', relation)))
-      return [];
+    if (relation.origin === 'system' || (isGranted && isOpenTo(model, role, 'select', relation))) return [];
     return [
       isGranted && keepsToOpenRows(model, role, relation, effects)
         ? { ...datum, barrier: Math.max(datum.barrier, SHARED) }
@@ -100,6 +100,7 @@ function worthOf({ relation, column, name, isSummary }: Datum, way: string, isLi
   const type = column?.type;
   const isEnum = type?.definition?.kind === 'type' && type.definition.form === 'enum';
   if (isEnum || isBuiltIn(type, 'bool', 'timestamptz', 'timestamp')) return 'keys';
+  if (column && (sensitivityOf(column) ?? 'doubtful') !== 'doubtful') return 'private';
   if (STATES.includes(wordsOf(name).at(-1) ?? '')) return 'keys';
   if (namesPrivateData(name) || name.endsWith('_meta_data')) return 'private';
   if (isBuiltIn(type, 'uuid')) return 'keys';

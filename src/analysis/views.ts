@@ -27,11 +27,15 @@ export interface ViewWrite {
   readonly isInsertOnly: boolean;
 }
 
-/** How each API role that can select from a view fares, least trusted first. `counts` picks the relations of interest. */
+/**
+ * How each API role that can select from a view fares, least trusted first. `counts` picks the relations of interest.
+ * With `countsOwnRights`, what an invoker view brings within the API's reach is disclosed too.
+ */
 export function readsThrough(
   view: View,
   model: Model,
   counts: (relation: Relation) => boolean = () => true,
+  countsOwnRights = false,
 ): ViewRead[] {
   return readersOf(view, model).flatMap((role) => {
     const rows = trialOf(model, role).read(view);
@@ -54,7 +58,10 @@ export function readsThrough(
     const isAggregate = view.query?.kind === 'select' && view.query.isGrouped;
     // Under an invoker view, what a definer function gives is that function's doing.
     const own = data.filter(({ isDirect, barrier }) => isDirect || (barrier === OPEN && !view.securityInvoker));
-    return [{ role, disclosure: disclosureOf(model, role, view.name, own, rows.effects), sources, isAggregate }];
+    const shown = own.filter(
+      (datum) => !datum.relation || datum.reader !== role || (countsOwnRights && mayUseColumn(role, 'select', datum)),
+    );
+    return [{ role, disclosure: disclosureOf(model, role, view.name, shown, rows.effects), sources, isAggregate }];
   });
 }
 
@@ -79,6 +86,10 @@ export function writesThrough(view: View, model: Model): ViewWrite | undefined {
       views.every(
         ({ triggers }) => !triggers.some(({ timing, events }) => timing === 'instead of' && events.includes(command)),
       ) &&
+      views.every((outer, place) => {
+        const inner = views[place + 1];
+        return !inner || trial.mayUse(outer.securityInvoker ? role : outer.owner, command, inner);
+      }) &&
       trial.mayUse(writer, command, table) &&
       trial.admission(writer, command, table).barrier === OPEN &&
       trial.triggerBarrier(table, command) === OPEN &&
@@ -108,6 +119,8 @@ function baseOf(view: View): Base | undefined {
   if (!query || source?.kind !== 'relation') return undefined;
   const { relation } = source;
   const shown = query.outputs.flatMap(({ expr }) => (expr.kind === 'column' && expr.column ? [expr.column] : []));
+  // The catalogs are modelled as tables, though most are views.
+  if (relation.origin === 'system') return undefined;
   if (relation.kind === 'table')
     return view.securityInvoker ? undefined : { table: relation, writer: view.owner, columns: shown, views: [view] };
   const inner = relation.kind === 'view' ? baseOf(relation) : undefined;

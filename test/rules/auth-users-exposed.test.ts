@@ -5,6 +5,8 @@ import { onPostgres, runAs } from '../support/postgres.js';
 const RULE = 'auth-users-exposed';
 const USER =
   "create schema private; insert into auth.users (id, email) values (gen_random_uuid(), 'ann@example.test');";
+const UNGUARDED = 'alter table auth.users disable row level security;';
+const INVOKER = 'create view v with (security_invoker) as select email from auth.users;';
 
 test.each([
   'create view v as select id, email from auth.users;',
@@ -12,6 +14,13 @@ test.each([
   'create view private.w as table auth.users; create view v as select lower(email) from private.w;',
   'create view v as select (select max(email) from auth.users);',
   'create view v with (security_invoker) as select email from auth.users;',
+  `${UNGUARDED} ${INVOKER}`,
+  `${UNGUARDED} grant select on auth.users to anon; ${INVOKER}`,
+  `${UNGUARDED} grant select (id) on auth.users to anon; ${INVOKER}`,
+  `${UNGUARDED} grant select (email) on auth.users to anon; ${INVOKER}`,
+  `grant select on auth.users to anon; ${INVOKER}`,
+  `grant select on auth.users to anon; create policy p on auth.users using (true); ${INVOKER}`,
+  `grant select on auth.users to anon; create policy p on auth.users using (id = auth.uid()); ${INVOKER}`,
   'create view v as select email from auth.users where id = auth.uid();',
   'create view v as select count(*) from auth.users;',
   'create view v as select email from auth.users; revoke all on v from anon, authenticated;',

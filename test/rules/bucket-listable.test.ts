@@ -14,6 +14,8 @@ const list = (client, role, claims?) => runAs(client, role, 'select bucket_id fr
 test.each([
   "for select using (bucket_id = 'open')",
   'using (true)',
+  "for select using (bucket_id like 'op%' and name is not null)",
+  "for select using (bucket_id like 'sh%')",
   "for select to authenticated using (bucket_id in ('open', 'other'))",
   "for select using (bucket_id = 'open' and auth.role() = 'authenticated')",
   "for select using (bucket_id = 'open' or owner_id = auth.uid()::text)",

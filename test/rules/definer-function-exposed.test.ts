@@ -177,10 +177,10 @@ test.each(Object.entries(VARIANTS))(
 );
 
 test.each([
-  ['a token', '(p_token text) returns text as $$ select body from notes where token = p_token $$', 'A token or a code'],
+  ['a code', '(p_code text) returns text as $$ select body from notes where id::text = p_code $$', 'A token or a code'],
   [
-    'a token in a header',
-    `() returns text as $$ select body from notes where token = current_setting('request.headers')::json ->> 'x-key' $$`,
+    'a header',
+    `() returns text as $$ select body from notes where id::text = current_setting('request.headers')::json ->> 'x-key' $$`,
     'A token or a code',
   ],
   [
@@ -225,7 +225,7 @@ test('what cannot be followed is a warning', async () => {
 
 test.each([
   "select body from notes where to_jsonb(notes) @> jsonb_build_object('user_id', auth.uid())",
-  refusing("auth.role() not like 'service%'"),
+  refusing("auth.role() not like '%_role'"),
   refusing("p_id::text <> 'q7Lm2Xc9Rt4Vb8'"),
   guarded("execute 'select private.assert_member(1)';"),
   'declare c cursor (who uuid) for select body from notes where user_id = who; t text; begin open c (auth.uid()); fetch c into t; return t; end',
@@ -344,4 +344,29 @@ describe('its help', () => {
     expect(help).toContain('change its name in public.g()');
     expect(help).not.toContain('\n\n');
   });
+});
+
+test.each([
+  ['info', 'select body from notes where token = p'],
+  ['info', 'select n.body from notes n join private.api_keys k using (org_id) where k.key_hash = md5(p)'],
+  ['warning', 'select n.body from notes n join private.api_keys k using (org_id) where k.reset_code = p'],
+  ['info', `select body from notes where token = current_setting('request.headers')::json ->> 'x-key'`],
+  ['warning', 'select body from notes where token like p'],
+  ['error', 'select body from notes where token = p or p is null'],
+  ['error', 'select body from notes where token <> p'],
+])('a stored secret is a check only where it must be known. %s: %s', async (level, body) => {
+  const sql = `${SCHEMA} create table private.api_keys (org_id int, key_hash text, reset_code text);
+    create function f(p text) returns text language sql security definer as $$ ${body} $$;`;
+  expect(await levelsOf(RULE, sql)).toEqual([`${level} f`]);
+});
+
+test('a yes or no is info if policies ask for it, unless the function writes too', async () => {
+  const ask = 'select exists (select from members where org_id = p_id and user_id = p_user)';
+  const levels = (body, rest) => levelsOf(RULE, SCHEMA + define(body, 'f', 'bool') + rest);
+  const policy = 'create policy team on members using (f(org_id, auth.uid()));';
+  expect([await levels(ask, ''), await levels(ask, policy), await levels(WIPE + ask, policy)]).toEqual([
+    ['warning f'],
+    ['info f'],
+    ['error f'],
+  ]);
 });

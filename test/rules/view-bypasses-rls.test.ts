@@ -87,6 +87,9 @@ test.each([
   'create view v with (security_invoker) as select id from notes;',
   'create view w with (security_invoker) as select id from notes; create view v as select id from w;',
   `create view v as select id from notes; ${READ_ONLY}`,
+  'create schema s; create view s.w as select id from notes; create view v with (security_invoker) as table s.w;',
+  `create schema s; create view s.w as select id from notes; grant all on s.w to anon;
+   create view v with (security_invoker) as table s.w;`,
 ])('it is an error just if anon deletes a row through it: %s', async (view) => {
   const deleted = await onPostgres(PUBLIC + view, (client) => runAs(client, 'anon', 'delete from v returning id'));
   expect(await levelsOf(RULE, PUBLIC + view)).toEqual(deleted[0]?.id === 1 ? ['error v'] : []);
@@ -119,4 +122,10 @@ test('on plain Postgres, a view over a table with no RLS is a way to grant', asy
   const config = { platform: 'postgres', apiRoles: ['app'] };
   expect(await levelsOf(RULE, sql, config)).toEqual([]);
   expect(await levelsOf(RULE, `${sql} alter table t enable row level security;`, config)).toEqual(['error v']);
+});
+
+test("a view over one of Postgres's own gives nothing away", async () => {
+  const sql = 'create view v as select name from pg_timezone_names;';
+  expect(await onPostgres(sql, (client) => runAs(client, 'anon', 'delete from v'))).toBe('55000');
+  expect(await levelsOf(RULE, sql)).toEqual([]);
 });

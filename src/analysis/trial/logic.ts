@@ -1,7 +1,7 @@
 // Comparisons and SQL's three-valued logic, over all that their operands may be.
 import type { Constant } from '../../catalog/expression.js';
 import { isBuiltIn } from '../../catalog/types.js';
-import { namesCredential, namesOwner, namesPublicRows } from '../data-names.js';
+import { holdsLongSecret, namesCredential, namesOwner, namesPublicRows } from '../data-names.js';
 import type { Caller } from './caller.js';
 import {
   type Barrier,
@@ -13,6 +13,7 @@ import {
   NEVER,
   OPEN,
   type Outcome,
+  SECRET,
   SHARED,
   UNFOLLOWED,
   type Value,
@@ -120,7 +121,7 @@ export function compare(operator: string, left: Value, right: Value, caller: Cal
   const positive = NEGATIONS[operator];
   if (positive) return negated(compare(positive, left, right, caller));
   const isMatch = MATCHES.includes(operator);
-  const secrecy = isMatch && (isCredential(left, right) || isCredential(right, left)) ? CREDENTIAL : OPEN;
+  const secrecy = isMatch ? max(secrecyOf(operator, left, right), secrecyOf(operator, right, left)) : OPEN;
   const pair = (a: Outcome, b: Outcome): Truth => {
     const doubt = max(doubtOf(a, caller), doubtOf(b, caller));
     const [x, y] = [a, b].map((each) => (each.kind === 'constant' ? each.value : undefined));
@@ -161,10 +162,15 @@ function isPassword({ given }: Value, other: Constant | undefined): boolean {
   return given.length > 0 && typeof other === 'string' && /^(?=.*\d)(?=.*[g-z])[\w!@#+=/-]{12,}$/i.test(other);
 }
 
-function isCredential({ given }: Value, stored: Value): boolean {
+/** What it takes for an argument to match something that may be a secret. */
+function secrecyOf(operator: string, { given }: Value, stored: Value): Barrier {
+  const data = given.length > 0 && !stored.fields ? stored.data : [];
+  // A pattern matches a secret without knowing it.
+  if (operator === '=' && data.length > 0 && data.every(({ column }) => column && holdsLongSecret(column)))
+    return SECRET;
   const isSecret = ({ name, relation }: Datum) =>
     namesCredential(name) || (['key', 'value'].includes(name) && namesCredential(relation?.name ?? ''));
-  return given.some(namesCredential) || (given.length > 0 && !stored.fields && stored.data.some(isSecret));
+  return given.some(namesCredential) || data.some(isSecret) ? CREDENTIAL : OPEN;
 }
 
 function marksPublic({ data }: Value, other: Constant | undefined): boolean {
@@ -177,6 +183,8 @@ function marksPublic({ data }: Value, other: Constant | undefined): boolean {
 function decide(operator: string, a: Constant, b: Constant): boolean | undefined {
   if (operator === '=') return String(a) === String(b);
   if (operator.startsWith('~~') && a === '') return /^%*$/.test(String(b));
+  if (operator === '~~' && typeof a === 'string' && /^[^%_\\]*%$/.test(String(b)))
+    return a.startsWith(String(b).slice(0, -1));
   if (['&&', '@>', '?'].includes(operator) && (a === '{}' || a === '[]')) return false;
   if (['&&', '<@'].includes(operator) && (b === '{}' || b === '[]')) return false;
   return typeof a === 'number' && typeof b === 'number' ? ORDERINGS[operator]?.(a, b) : undefined;

@@ -11,12 +11,14 @@ export type Barrier = number;
 export const OPEN = 0;
 /** The row is marked as public, or has no owner. */
 export const SHARED = 1;
-/** The caller must present a token or the like. */
+/** The caller must present what seems to be a code or a token. */
 export const CREDENTIAL = 2;
 export const UNFOLLOWED = 3;
+/** The caller must present a stored secret that nobody would guess. */
+export const SECRET = 4;
 /** The caller must be someone in particular. */
-export const CHECKED = 4;
-export const NEVER = 5;
+export const CHECKED = 5;
+export const NEVER = 6;
 
 /**
  * - `plain`: the caller can make it equal to anything, or not.

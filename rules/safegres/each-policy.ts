@@ -57,3 +57,9 @@ export function levelOfWrites(policy: DeclaredPolicy, writes: readonly Command[]
   const isClient = ['authenticated', 'anonymous', 'anon', 'public'].includes(policy.role ?? '');
   return isClient && writes.some((command) => mayBeGranted(policy, command)) ? 'error' : 'warning';
 }
+
+/** A sentence to add where none of the open writes can be sent yet. */
+export function grantNote(policy: DeclaredPolicy, writes: readonly Command[]): string {
+  const isHeldBack = writes.length > 0 && !writes.some((command) => mayBeGranted(policy, command));
+  return isHeldBack ? ' Writing takes a grant that the document does not make.' : '';
+}

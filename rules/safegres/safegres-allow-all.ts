@@ -1,6 +1,6 @@
 import { exposuresOf, IDENTIFYING, ownershipOf } from '../../src/safegres/guards.js';
 import type { Rule } from '../rule.js';
-import { eachPolicy, levelOfWrites, tableOf, verbsFor, whoOf, writesOf } from './each-policy.js';
+import { eachPolicy, grantNote, levelOfWrites, tableOf, verbsFor, whoOf, writesOf } from './each-policy.js';
 
 export const safegresAllowAll: Rule = {
   id: 'safegres-allow-all',
@@ -20,13 +20,13 @@ export const safegresAllowAll: Rule = {
     const ownership = ownershipOf(policy.table, document);
     if (writes.length === 0 && ownership === undefined) return;
     const commands = ownership === undefined ? writes : exposure.commands;
-    const isForm = ownership === undefined && writes.join() === 'insert';
+    const isForm = ownership === undefined && !policy.table.isJunction && writes.join() === 'insert';
     const what = exposure.isCheck
       ? 'give any values to the rows that they update in'
       : `${verbsFor(policy, commands)} any row of`;
     yield {
       severity: isForm ? 'warning' : levelOfWrites(policy, writes),
-      message: `${whoOf(policy)} can ${what} ${tableOf(policy.table)}${ownership ? `, though ${ownership}` : ''}: its policy admits all.`,
+      message: `${whoOf(policy)} can ${what} ${tableOf(policy.table)}${ownership ? `, though ${ownership}` : ''}: its policy admits all.${grantNote(policy, writes)}`,
       at: exposure.node.at,
       help: ownership
         ? 'Replace it with a policy that ties the row to the actor, such as AuthzEntityMembership or AuthzDirectOwner.'

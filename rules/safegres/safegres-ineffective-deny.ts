@@ -1,11 +1,10 @@
 import { siblingsOf } from '../../src/safegres/guards.js';
-import type { AuthzNode, DeclaredPolicy } from '../../src/safegres/model.js';
+import { type AuthzNode, isSettled } from '../../src/safegres/model.js';
 import { commandsOf } from '../../src/safegres/privileges.js';
 import type { Rule } from '../rule.js';
 import { eachPolicy, tableOf, verbsFor } from './each-policy.js';
 
 const isDeny = (node: AuthzNode) => node.kind === 'leaf' && node.type === 'AuthzDenyAll';
-const isResolved = ({ privileges, role }: DeclaredPolicy) => privileges !== 'unknown' && role !== undefined;
 
 export const safegresIneffectiveDeny: Rule = {
   id: 'safegres-ineffective-deny',
@@ -23,10 +22,10 @@ export const safegresIneffectiveDeny: Rule = {
       const message = `AuthzDenyAll blocks nothing on ${tableOf(table)}: it is ORed with tests that admit rows.`;
       yield { message, at: inOr.at, help: 'Remove it. To deny, use a policy of its own with "permissive": false.' };
     }
-    if (!isDeny(node) || !policy.permissive || !isResolved(policy)) return;
+    if (!isDeny(node) || !policy.permissive || !isSettled(policy)) return;
     const overrides = commandsOf(policy).flatMap((command) =>
       siblingsOf(policy, command)
-        .filter((other) => other.permissive && isResolved(other) && other.type !== undefined && !isDeny(other.node))
+        .filter((other) => other.permissive && isSettled(other) && other.type !== undefined && !isDeny(other.node))
         .filter(() => !siblingsOf(policy, command).some((other) => other.permissive === false && isDeny(other.node)))
         .map((other) => ({ command, other })),
     );

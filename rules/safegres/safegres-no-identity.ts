@@ -3,7 +3,16 @@ import { type Exposure, exposuresOf, IDENTIFYING, scopeColumnsOf } from '../../s
 import type { DeclaredPolicy, Document } from '../../src/safegres/model.js';
 import { get, textIn } from '../../src/source/data.js';
 import type { Rule } from '../rule.js';
-import { eachPolicy, levelOfWrites, type PolicyProblem, tableOf, verbsFor, whoOf, writesOf } from './each-policy.js';
+import {
+  eachPolicy,
+  grantNote,
+  levelOfWrites,
+  type PolicyProblem,
+  tableOf,
+  verbsFor,
+  whoOf,
+  writesOf,
+} from './each-policy.js';
 
 export const safegresNoIdentity: Rule = {
   id: 'safegres-no-identity',
@@ -31,10 +40,11 @@ export const safegresNoIdentity: Rule = {
       exposuresOf(policy, document, 'condition', [...IDENTIFYING, 'published', 'condition']).length === 0
     )
       return;
+    const writes = writesOf(policy, exposure);
     const test = node.kind === 'leaf' ? node.type : 'a test of a column';
     yield {
-      severity: levelOfWrites(policy, writesOf(policy, exposure)),
-      message: `${whoOf(policy)} can ${verbsFor(policy, commands)} the rows of ${tableOf(policy.table)} that pass ${test}: nothing checks who is asking.`,
+      severity: levelOfWrites(policy, writes),
+      message: `${whoOf(policy)} can ${verbsFor(policy, commands)} the rows of ${tableOf(policy.table)} that pass ${test}: nothing checks who is asking.${grantNote(policy, writes)}`,
       at: node.at,
       help:
         node === policy.node && policy.permissive

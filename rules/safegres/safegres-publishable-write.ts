@@ -3,7 +3,7 @@ import { leavesOf } from '../../src/safegres/model.js';
 import { knownCommandsOf } from '../../src/safegres/privileges.js';
 import type { Rule } from '../rule.js';
 import { verbsOf } from '../wording.js';
-import { eachPolicy, levelOfWrites, tableOf, whoOf, writesOf } from './each-policy.js';
+import { eachPolicy, grantNote, levelOfWrites, tableOf, whoOf, writesOf } from './each-policy.js';
 
 const HELP = 'Give it "privileges": ["select"], and guard writes with AuthzEntityMembership or AuthzDirectOwner.';
 
@@ -25,7 +25,7 @@ export const safegresPublishableWrite: Rule = {
       const writes = writesOf(policy, open);
       yield {
         severity: levelOfWrites(policy, writes),
-        message: `${whoOf(policy)} can ${verbsOf(writes)} published rows of ${table}: AuthzPublishable does not check who writes.`,
+        message: `${whoOf(policy)} can ${verbsOf(writes)} published rows of ${table}: AuthzPublishable does not check who writes.${grantNote(policy, writes)}`,
         at: open.node.at,
         help: HELP,
       };
@@ -37,7 +37,7 @@ export const safegresPublishableWrite: Rule = {
     if (!leaf || writes.length === 0 || !leavesOf(policy.node).includes(leaf.node)) return;
     yield {
       severity: 'warning',
-      message: `This policy lets nobody ${verbsOf(writes)} a draft in ${table}: AuthzPublishable is meant for select only.`,
+      message: `This policy lets authors ${verbsOf(writes)} only published rows of ${table}, and no draft: AuthzPublishable is meant for select only.`,
       at: leaf.node.at,
       help: HELP,
     };

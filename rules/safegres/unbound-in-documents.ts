@@ -1,11 +1,11 @@
 // What unbound-membership reports in Safegres documents.
 import { BINDING, type Exposure, exposuresOf, NARROWING, scopeColumnsOf } from '../../src/safegres/guards.js';
-import { scopeOf } from '../../src/safegres/membership.js';
+import { NAMED_FILTERS, scopeOf } from '../../src/safegres/membership.js';
 import type { DeclaredPolicy, Document, Leaf } from '../../src/safegres/model.js';
 import { get, isResolved, plainOf } from '../../src/source/data.js';
 import { eachPolicy, type PolicyProblem, tableOf, verbsFor, whoOf } from './each-policy.js';
 
-const FILTERS = ['permission', 'permissions', 'capabilities', 'levels', 'is_admin', 'is_owner'];
+const FILTERS = [...NAMED_FILTERS, 'is_admin', 'is_owner'];
 
 export const unboundInDocuments = eachPolicy(function* (policy, document) {
   const [column] = scopeColumnsOf(policy.table, document);

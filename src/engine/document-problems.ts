@@ -2,7 +2,7 @@
 import type { Problem, Rule } from '../../rules/rule.js';
 import type { Table } from '../catalog/model.js';
 import { policyNamesOf } from '../safegres/compile/statements.js';
-import type { DeclaredPolicy, DeclaredTable } from '../safegres/model.js';
+import { type DeclaredPolicy, type DeclaredTable, isSettled, writtenNameOf } from '../safegres/model.js';
 import { knownCommandsOf } from '../safegres/privileges.js';
 import { type DocumentView, documentViewOf } from '../safegres/view.js';
 import { SourceFile, type Span } from '../source/source-file.js';
@@ -44,7 +44,7 @@ const GENERAL_RULES = new Map(
     'sensitive-column-exposed': { needs: 'predicates', help: `${BIND} Or grant select on the other columns only.` },
     'write-escapes-scope': {
       needs: 'everything',
-      help: 'Add a restrictive AuthzEntityMembership or AuthzDirectOwner on that column for these writes.',
+      help: 'Permissive policies are ORed, so this one alone admits the write. Keep it to select and delete, or add a restrictive AuthzEntityMembership or AuthzDirectOwner on that column for insert and update.',
     },
     'privilege-escalation': {
       needs: 'everything',
@@ -110,9 +110,7 @@ function isKnownWell(table: DeclaredTable, { needs }: Advice, { inexact, twins }
   const twin = twins.get(table);
   if (twin && (twin.policies.length > 0 || twin.rls)) return false;
   if (needs === 'rls') return table.rls === false;
-  const isResolved = ({ role, permissive, privileges }: DeclaredPolicy) =>
-    role && permissive !== undefined && privileges !== 'unknown';
-  if (!table.isCreated || table.hasUnknownPolicies || !table.policies.every(isResolved)) return false;
+  if (!table.isCreated || table.hasUnknownPolicies || !table.policies.every(isSettled)) return false;
   if (needs === 'policies') return table.rls === true || table.policies.length > 0;
   return (
     !inexact.has(table) &&
@@ -130,13 +128,21 @@ function placed(problem: Problem, table: DeclaredTable, { help, needs }: Advice,
   return {
     subject: (policy && view.subjects.get(policy)) ?? problem.subject,
     severity: problem.severity,
-    message: problem.message,
+    message: withWrittenNames(problem, view),
     at: (needs === 'rls' ? table.rlsAt : written?.at) ?? table.at,
     statement: written?.whole ?? table.at,
     help,
     ...(problem.key !== undefined && { key: problem.key }),
     ...(problem.details && { details: problem.details }),
   };
+}
+
+/** The catalog numbers a policy's names apart, as `AuthzDirectOwner_2`, which is nowhere in the document. */
+function withWrittenNames(problem: Problem, view: DocumentView): string {
+  return (tableOf(problem)?.policies ?? []).reduce((message, policy) => {
+    const written = view.policies.get(policy);
+    return written ? message.replaceAll(`"${policy.name}"`, () => `"${writtenNameOf(written)}"`) : message;
+  }, problem.message);
 }
 
 /**

@@ -50,8 +50,11 @@ export async function readDocumentFiles(
     .map((path) => readJsonFile(disk.file(path), named.includes(path)));
   const hasScripts = likely.some(isScript) || (others.length > 0 && json.some(({ isFragment }) => isFragment));
   const scripts = hasScripts ? [(await import('../safegres/read/scripts.js')).readScripts(likely, others, cwd)] : [];
-  const documents = [...json, ...scripts].flatMap((each) => each.documents).filter(hasTables);
-  const unread = [...json, ...scripts].flatMap((each) => each.diagnostics);
+  const read = [...json, ...scripts];
+  const whole = read.flatMap((each) => each.documents).filter(hasTables);
+  // Beside whole documents, a policy that stands alone is one of their parts, or is not in use.
+  const documents = whole.length > 0 ? whole : read.flatMap(({ loose = [] }) => loose);
+  const unread = read.flatMap((each) => each.diagnostics);
   const shown = [...documents.flatMap(filesOf), ...unread.flatMap(({ at }) => at?.file ?? [])].map(({ path }) => path);
   const paths = [...new Set(shown)].map((path) => resolve(cwd, path));
   const empty = named

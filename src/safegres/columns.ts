@@ -62,7 +62,12 @@ export function columnsUsedBy(node: Leaf | RawNode, document: Document): ColumnU
     ...Object.entries(LEAF_TYPES.get(node.type)?.keys ?? {}).map(([key, { column }]) => ({ key, column })),
     ...selected.map((key) => ({ key, column: { kind: 'any', of: 'related' } as const })),
   ];
-  return keys.flatMap(({ key, column }) => {
+  const joined = itemsIn(get(config, 'join')).flatMap((pair): ColumnUse[] => {
+    const local = get(pair, 'local_column');
+    const name = textIn(local);
+    return local && name ? [{ of: 'own', name, kind: 'any', key: 'join', at: local.at }] : [];
+  });
+  const keyed = keys.flatMap(({ key, column }) => {
     if (!column || (key === 'published_at_field' && skipsTime)) return [];
     const value = get(config, key);
     const named =
@@ -71,6 +76,7 @@ export function columnsUsedBy(node: Leaf | RawNode, document: Document): ColumnU
         : [{ name: columnOf(node, key, document), at: value?.at ?? node.at }];
     return named.flatMap(({ name, at }) => (name ? [{ ...column, key, name, at }] : []));
   });
+  return [...keyed, ...joined];
 }
 
 function columnsInRaw(data: Data): ColumnUse[] {

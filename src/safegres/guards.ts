@@ -1,8 +1,9 @@
 // Who passes a policy, going by its tree and by the table's other policies.
 import { namesTenantColumn } from '../analysis/names.js';
 import type { Command } from '../catalog/model.js';
-import { type Data, get, has, isResolved, itemsIn } from '../source/data.js';
+import { type Data, get, has, isResolved } from '../source/data.js';
 import { columnsUsedBy } from './columns.js';
+import { childrenOf } from './data.js';
 import { isFiltered, scopeOf } from './membership.js';
 import {
   type AuthzNode,
@@ -87,8 +88,7 @@ function natureOf(node: Test['node'], document: Document): Nature {
 }
 
 function mayAskWho(data: Data): boolean {
-  const children = data.kind === 'object' ? [...data.properties.values()].map(({ value }) => value) : itemsIn(data);
-  return has(data, 'FuncCall', 'SubLink', 'SQLValueFunction') || children.some(mayAskWho);
+  return has(data, 'FuncCall', 'SubLink', 'SQLValueFunction') || childrenOf(data).some(mayAskWho);
 }
 
 function formulaOf(node: AuthzNode, document: Document, isNegated = false): Formula {
@@ -181,6 +181,6 @@ export function ownershipOf(table: DeclaredTable, document: Document): string | 
       .find(({ of, name }) => of === 'own' && name !== 'id')?.name;
   const column = columnOf(table);
   if (column !== undefined) return `each row belongs to its ${column}`;
-  const parent = table.isJunction ? [...table.references.values()].find(columnOf) : undefined;
-  return parent && `it links rows of ${parent.name}, which have owners`;
+  const parent = [...table.references.values()].find(columnOf);
+  return parent && `it ${table.isJunction ? 'links' : 'refers to'} rows of ${parent.name}, which have owners`;
 }

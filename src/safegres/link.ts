@@ -3,7 +3,8 @@ import type { Catalog } from '../catalog/catalog.js';
 import type { Table } from '../catalog/model.js';
 import { faultsInColumns } from './columns.js';
 import { faultsInScope } from './membership.js';
-import { type DeclaredTable, type Document, nodesOf } from './model.js';
+import { type DeclaredTable, type Document, leavesOf, nodesOf } from './model.js';
+import { permitOf } from './read/nodes.js';
 import { LEAF_TYPES } from './registry.js';
 import { faultsInConfig } from './validate.js';
 
@@ -22,14 +23,18 @@ export function link(documents: readonly Document[], catalogs: readonly Catalog[
   }
   for (const document of documents) {
     for (const policy of document.policies) {
-      for (const node of nodesOf(policy)) {
+      const nodes = nodesOf(policy).flatMap((node) => [node, ...leavesOf(permitOf(node, policy.faults))]);
+      for (const node of nodes) {
         const type = node.kind === 'leaf' ? LEAF_TYPES.get(node.type) : undefined;
-        if (node.kind === 'leaf' && type)
-          policy.faults.push(...faultsInConfig(node, type), ...faultsInScope(node, document));
+        if (node.kind !== 'leaf' || !type) continue;
+        const faults = faultsInConfig(node, type);
+        // What seems to be left out may be a key that is misspelt.
+        const inScope = faultsInScope(node, document).filter(({ at }) => faults.length === 0 || at !== node.at);
+        policy.faults.push(...faults, ...inScope);
       }
       // A column that is missing by default says nothing while the key that would name another is misspelt.
       const isSound = policy.faults.length === 0;
-      for (const node of nodesOf(policy)) {
+      for (const node of nodes) {
         const faults = node.kind === 'unknown' ? [] : faultsInColumns(node, policy.table, document);
         policy.faults.push(...faults.filter(({ at }) => isSound || at !== node.at));
       }

@@ -8,7 +8,7 @@ import { createPolicy, Names, roleSql } from './compile/statements.js';
 import { flagFilters, qualified, Refusal, type Target } from './compile/target.js';
 import { isRls } from './guards.js';
 import { permissionsOf } from './membership.js';
-import { type DeclaredPolicy, type DeclaredTable, type Document, nodesOf } from './model.js';
+import { type DeclaredPolicy, type DeclaredTable, type Document, isSettled, nodesOf, writtenNameOf } from './model.js';
 import { commandsOf } from './privileges.js';
 import { DEFAULT_ROLE } from './read/policies.js';
 
@@ -101,21 +101,13 @@ export function lower(document: Document): Lowering {
     };
     const names = new Names();
     for (const policy of table.policies.filter(isRls)) {
-      if (policy.role === undefined || policy.permissive === undefined || policy.privileges === 'unknown') unknown();
+      if (!isSettled(policy)) unknown();
       const node = { kind: 'unknown', at: policy.at } as const;
       const sound = policy.faults.length > 0 ? { ...policy, node, check: undefined } : policy;
       const commands = commandsOf(policy);
       for (const command of commands.length === COMMANDS.length && !policy.check ? (['all'] as const) : commands) {
         policies.set(sql.length, policy);
-        write(
-          createPolicy(
-            sound,
-            names.take(policy.name ?? policy.suffix ?? policy.type ?? 'policy'),
-            on,
-            command,
-            context,
-          ),
-        );
+        write(createPolicy(sound, names.take(writtenNameOf(policy)), on, command, context));
       }
     }
   }

@@ -17,7 +17,7 @@ export const ORG: Scope = { number: 2, prefix: 'org', name: 'Organization Member
 const GROUP: Scope = { number: 3, prefix: 'group', name: 'Group Member' };
 const APP_TYPES = ['AuthzAppMembership', 'AuthzAppMemberOwner'];
 const OWN_ENTITY_TYPES = ['AuthzMembership', 'AuthzMemberOwner', 'AuthzRelatedMemberOwner'];
-const NAMED_FILTERS = ['permission', 'permissions', 'capabilities', 'levels'];
+export const NAMED_FILTERS = ['permission', 'permissions', 'capabilities', 'levels'];
 
 const hasScope = ({ type }: Leaf) => LEAF_TYPES.get(type)?.keys.entity_type !== undefined;
 
@@ -63,6 +63,11 @@ function misspelling(text: string, document: Document): string {
 }
 
 export function faultsInScope(leaf: Leaf, document: Document): Fault[] {
+  if (leaf.type === 'AuthzMembership' && scopeOf(leaf, document) === 'unstated') {
+    const message = 'AuthzMembership has no "membership_type", so it may admit the members of every org.';
+    const help = "For the row's own org use AuthzEntityMembership; for an app-wide gate, AuthzAppMembership.";
+    return [{ message, help, at: leaf.at, isDoubtful: true }];
+  }
   const given = get(leaf.config, 'membership_type', 'entity_type');
   const isAppType = APP_TYPES.includes(leaf.type);
   if (given?.kind !== 'scalar' || !(isAppType || hasScope(leaf))) return [];

@@ -159,3 +159,10 @@ export function leavesOf(node: AuthzNode | undefined): (Leaf | RawNode | Unknown
 export function nodesOf({ node, check }: DeclaredPolicy): (Leaf | RawNode | UnknownNode)[] {
   return [...leavesOf(node), ...leavesOf(check)];
 }
+
+/** Whether it is known to whom and to what a policy applies, and how it combines with others. */
+export function isSettled({ role, permissive, privileges }: DeclaredPolicy): boolean {
+  return role !== undefined && permissive !== undefined && privileges !== 'unknown';
+}
+
+export const writtenNameOf = ({ name, suffix, type }: DeclaredPolicy): string => name ?? suffix ?? type ?? 'policy';

@@ -48,3 +48,15 @@ test('a junction is owned if a parent is', async () => {
   const report = await lintFiles({ 'a.json': json({ tables, relations: [junction('trips'), junction('cities')] }) });
   expect(gist(report)).toEqual(['warning safegres-allow-all trip_cities']);
 });
+
+test('the child of an owned table is owned, and its parent is not', async () => {
+  const tables = [table([member()]), table([policy('AuthzAllowAll', {}, READ)], LOOKUP)];
+  const of = async (source_table, target_table) =>
+    gist(
+      await lintFiles({
+        'a.json': json({ tables, relations: [{ $type: 'RelationBelongsTo', source_table, target_table }] }),
+      }),
+    );
+  expect(await of('cities', 'trips')).toEqual(['warning safegres-allow-all cities']);
+  expect(await of('trips', 'cities')).toEqual([]);
+});

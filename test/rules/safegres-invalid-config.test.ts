@@ -192,3 +192,27 @@ describe('blueprint.schema.json', () => {
     expect(MISSHAPEN.filter(([each]) => isValid(each))).toEqual([]);
   });
 });
+
+test.each([
+  ['warning', 'has no "membership_type"', policy('AuthzMembership', {})],
+  ['error', 'Did you mean "membership_type"?', policy('AuthzMembership', { membership_typ: 2 })],
+  [
+    'error',
+    'Did you mean "AuthzAppMembership"?',
+    policy('AuthzColumnSecurity', { columns: ['note'], rule: 'writable_when', authz: { AuthzAppMembrship: {} } }),
+  ],
+  [
+    'error',
+    'names the column "ryder_id"',
+    policy(
+      'AuthzValueExists',
+      { ref_table_id: 'x', join: [{ local_column: 'ryder_id', ref_column: 'id' }] },
+      { permissive: false },
+    ),
+  ],
+])('one %s: %s', async (severity, words, written) => {
+  const { findings } = await lintTables(table([member(), written]));
+  expect(findings).toMatchObject([
+    { rule: 'safegres-invalid-config', severity, message: expect.stringContaining(words) },
+  ]);
+});

@@ -70,6 +70,18 @@ describe('blueprints in JSON', () => {
 });
 
 describe('scripts', () => {
+  test('JSON that a call gives as text', () =>
+    expectMarked({
+      'a.js': `db.secureTableProvision.create({ data: { tableName: 'a', policyData: JSON.stringify({ membership_type: 2 }),
+          policyType: 'AuthzMembership' } }); // @unbound-membership a
+        db.secureTableProvision.create({ data: { tableName: 'b', policyType: 'AuthzDirectOwner', policyData: '{"entity_field":"x"}' } });
+        db.secureTableProvision.create({ data: { tableName: 'c', policies: JSON.stringify([
+          ${UNBOUND}]) } }); // @unbound-membership c`,
+    }));
+
+  test('a disabled policy alone is valid input', () =>
+    expectMarked({ 'a.js': "db.policy.create({ data: { tableId, policyType: 'AuthzAllowAll', disabled: true } });" }));
+
   test('constants, spreads, imports, aliases and factories', async () => {
     const { diagnostics } = await expectMarked({
       'tsconfig.json': '{ "compilerOptions": { "paths": { "@/*": ["./lib/*"] } } }',
@@ -230,6 +242,40 @@ const EXPORT = {
 };
 
 describe('rows in SQL', () => {
+  const INSERT = 'insert into metaschema_public.policy (table_id, privilege, permissive, policy_type)';
+  const OPEN = "'delete', true, 'AuthzAllowAll'";
+  const SHUT = "'delete', false, 'AuthzDenyAll'";
+
+  test('an id from a query, a variable or a WITH', () =>
+    expectMarked({
+      'a.sql': `${INSERT} select id, ${OPEN} from metaschema_public.table where name = 'a'; -- @safegres-allow-all a
+        ${INSERT} select t.id, ${OPEN} from metaschema_public.table t -- @safegres-allow-all b
+          join metaschema_public.schema s on s.id = t.schema_id where t.name = 'b' and s.name = 'app';
+        with made as (insert into metaschema_public.table (name, use_rls) values ('c', true) returning id)
+          ${INSERT} select id, ${OPEN} from made; -- @safegres-allow-all c
+        do $$ declare held uuid; begin
+          select id into held from metaschema_public.table where name = 'd';
+          ${INSERT} values (held, ${OPEN}); -- @safegres-allow-all d
+          insert into metaschema_public.table (name, use_rls) values ('e', true) returning id into strict held;
+          if not exists (select from metaschema_public.policy) then
+            ${INSERT} values (held, ${OPEN}); -- @safegres-allow-all e
+          end if;
+          held := elsewhere();
+          ${INSERT} values (held, ${OPEN}), (held, ${SHUT});
+          held := elsewhere();
+          ${INSERT} values (held, ${OPEN}); -- @safegres-allow-all held_2
+        end $$;`,
+    }));
+
+  test('a table that is named by the search path, or after a comment', () =>
+    expectMarked({
+      'a.sql': `set search_path = metaschema_public;
+        ${INSERT.replace('metaschema_public.', '')} values ('a', ${OPEN}); -- @safegres-allow-all a
+        set search_path = public;
+        ${INSERT.replace('metaschema_public.', '')} values ('b', ${OPEN});`,
+      'b.sql': `${INSERT.replace('into', 'into /* all */')} values ('c', ${OPEN}); -- @safegres-allow-all c`,
+    }));
+
   test('an export, wherever it lies', async () => {
     const under = (folder) => Object.fromEntries(Object.entries(EXPORT).map(([name, text]) => [folder + name, text]));
     const { findings, diagnostics } = await expectMarked(EXPORT);
@@ -347,6 +393,20 @@ describe('finding documents', () => {
         'Nothing was compiled',
       );
     }
+  });
+
+  test('policies that stand alone are read where there is no whole document', async () => {
+    for (const loose of [{ 'p.json': `[${UNBOUND}]` }, { 'p.ts': `secure('trips', [${UNBOUND}]);` }]) {
+      expect(gist(await lintFiles(loose))).toEqual(['error unbound-membership (table at line 1)']);
+      expect(gist(await lintFiles({ ...loose, 'b.json': json({ tables: [table([member()])] }) }))).toEqual([]);
+    }
+    const narrowed = `secure([${UNBOUND}, ${json(member({ permissive: false }))}]);`;
+    expect(gist(await lintFiles({ 'p.ts': narrowed }))).toEqual([]);
+  });
+
+  test('fields and an empty list of policies are enough', async () => {
+    const tables = [{ table_name: 'a', fields: [{ name: 'b', type: 'text' }], policies: [] }];
+    expect(gist(await lintFiles({ 'a.json': json({ tables }) }))).toEqual(['warning rls-no-policy a']);
   });
 
   test('a named file must be a document', async () => {

@@ -1,6 +1,8 @@
 // The general rules on documents, and unbound-membership, which has code of its own for them.
 import { describe, expect, test } from 'vitest';
-import { PLATFORM, TABLES } from './world.js';
+import { lintSql } from '../support/lint.js';
+import { onPostgres } from '../support/postgres.js';
+import { as, ID, PLATFORM, ROWS, TABLES } from './world.js';
 import {
   compileTables,
   composite,
@@ -79,7 +81,68 @@ describe('unbound-membership', () => {
   });
 });
 
+describe("unbound-membership on Constructive's tables in SQL", () => {
+  const lookup = (more = '', from = 'org_memberships_sprt') =>
+    `exists (select from app_memberships_private.${from} m where m.actor_id = jwt_public.current_user_id() ${more})`;
+  const findingsOf = async (using, more = '') => {
+    const made = `create table app_memberships_private.staff_memberships_acl (actor_id uuid);
+      create table notes (id int); alter table notes enable row level security;
+      create policy members on notes for select to authenticated using (${using}); ${more}`;
+    return (await lintSql([PLATFORM, made])).findings.filter(({ rule }) => rule === 'unbound-membership');
+  };
+
+  test.each([
+    [lookup(), 'error Any signed-in user'],
+    [lookup('and m.is_owner'), 'error Any signed-in user'],
+    [lookup('and m.is_admin'), 'error Whoever has such a membership'],
+    [
+      lookup(
+        'and exists (select from app_permissions_public.org_permissions p where m.permissions & p.bitstr = p.bitstr)',
+      ),
+      'error Whoever has such a membership',
+    ],
+    [lookup(), 'warning Any signed-in user', 'revoke all on notes from authenticated;'],
+  ])('%s is: %s', async (using, start, more = '') => {
+    const [{ severity, message }] = await findingsOf(using, more);
+    expect(`${severity} ${message}`.slice(0, start.length)).toBe(start);
+  });
+
+  test.each([
+    ['a namesake with no entity', lookup('', 'staff_memberships_acl')],
+    ['one org', lookup(`and m.entity_id = '${ID.acme}'`)],
+    ['a further gate', `${lookup()} and current_setting('app.role') = 'admin'`],
+    ['a test that cannot be followed', lookup('and elsewhere.is_staff(m.actor_id)')],
+    ['a table that is open anyway', lookup(), 'create policy everyone on notes for select using (true);'],
+  ])('is quiet on %s', async (_, using, more = '') => {
+    expect(await findingsOf(using, more)).toEqual([]);
+  });
+});
+
 describe('the general rules', () => {
+  test('an owner beside a membership can write into any org, unless it is kept to select and delete', async () => {
+    const planted = `insert into notes (id, owner_id, entity_id) values ('X', '${ID.eve}', '${ID.acme}')`;
+    const outcomeOf = async (rest) => {
+      const policies = [member(), policy('AuthzDirectOwner', { entity_field: 'owner_id' }, rest)];
+      const spec = { table_name: 'notes', nodes: ['DataOwnershipInEntity'], grants: grant(), policies };
+      const inserted = await onPostgres([PLATFORM, TABLES, ROWS, await compileTables([spec])], (client) =>
+        as(client, 'eve', planted).then(
+          ({ rowCount }) => rowCount,
+          ({ code }) => code,
+        ),
+      );
+      return [inserted, ...(await gistOf(spec))];
+    };
+    expect(await outcomeOf({})).toEqual([1, 'warning write-escapes-scope notes']);
+    expect(await outcomeOf({ privileges: ['select', 'delete'] })).toEqual(['42501']);
+  });
+
+  test('call a policy what the document does', async () => {
+    const { findings } = await lintTables(table([member(READ), member({ privileges: ['update'], ...RESTRICTIVE })]));
+    expect(findings.map(({ message }) => message)).toEqual([
+      expect.stringContaining('Policy "AuthzEntityMembership" on'),
+    ]);
+  });
+
   test.each([
     ['warning rls-no-policy trips', table([])],
     ['warning rls-no-policy trips', table(undefined, { grants: undefined })],

@@ -1,6 +1,6 @@
 import type { Config } from '../../config/config.js';
 import type { Span } from '../../source/source-file.js';
-import { type DeclaredPolicy, type DeclaredTable, type Document, nodesOf } from '../model.js';
+import { type DeclaredTable, type Document, isSettled, nodesOf } from '../model.js';
 import { isTrap } from '../trap.js';
 import type { Context } from './predicate.js';
 import { createPolicy, policyNamesOf } from './statements.js';
@@ -52,8 +52,6 @@ function obstaclesIn(table: DeclaredTable): Obstacle[] {
     message: `${what} cannot be compiled: it is not known without running code.`,
     at,
   });
-  const isUnresolved = ({ role, permissive, privileges }: DeclaredPolicy) =>
-    role === undefined || permissive === undefined || privileges === 'unknown';
   const faults = table.policies.flatMap((policy) => policy.faults.filter(({ isDoubtful }) => !isDoubtful));
   if (faults.length > 0) return faults;
   if (!table.isNamed && table.policies.length > 0)
@@ -62,10 +60,12 @@ function obstaclesIn(table: DeclaredTable): Obstacle[] {
     ];
   return [
     ...table.unresolved.map((at) => unknown(`A policy of ${table.name}`, at)),
-    ...table.policies.filter(isUnresolved).map(({ type, at }) => ({
-      message: `${type ?? 'A policy'} on ${table.name} cannot be compiled: its privileges, role or kind are not known.`,
-      at,
-    })),
+    ...table.policies
+      .filter((policy) => !isSettled(policy))
+      .map(({ type, at }) => ({
+        message: `${type ?? 'A policy'} on ${table.name} cannot be compiled: its privileges, role or kind are not known.`,
+        at,
+      })),
   ];
 }
 

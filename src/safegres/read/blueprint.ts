@@ -1,5 +1,6 @@
 import { type Data, type DataObject, get, has, isWholeList, itemsIn, textIn } from '../../source/data.js';
 import type { Span } from '../../source/source-file.js';
+import { childrenOf, objectOf } from '../data.js';
 import { type DeclaredTable, Document } from '../model.js';
 import { snakeCase } from '../registry.js';
 import { addRelation } from './relations.js';
@@ -11,10 +12,6 @@ const MODULE_KEYS = ['storage', 'storage_config', 'namespaces', 'functions', 'ag
 
 const partsOf = (data: Data | undefined): readonly Data[] => (data?.kind === 'object' ? [data] : itemsIn(data));
 
-function childrenOf(data: Data): readonly Data[] {
-  return data.kind === 'object' ? [...data.properties.values()].map(({ value }) => value) : itemsIn(data);
-}
-
 /** Many files list `tables`. Only a blueprint's have Constructive's types or grants in them. */
 function hasSigns(data: Data): boolean {
   const type = textIn(get(data, '$type', 'policyType', 'policy_type', 'nodeType', 'node_type'));
@@ -25,6 +22,7 @@ function hasSigns(data: Data): boolean {
       (has(data, 'use_rls', 'grant_roles') || itemsIn(get(data, 'policies')).some((each) => has(each, '$type')))) ||
     (isTable && itemsIn(get(data, 'nodes')).some((node) => /^Data[A-Z]/.test(textIn(node) ?? ''))) ||
     (isTable && itemsIn(get(data, 'grants')).some((grant) => has(grant, 'roles') && has(grant, 'privileges'))) ||
+    (isTable && has(data, 'fields') && has(data, 'policies') && itemsIn(get(data, 'policies')).length === 0) ||
     childrenOf(data).some(hasSigns)
   );
 }
@@ -39,12 +37,8 @@ export function isLoneTable(data: Data): data is DataObject {
   return has(data, 'table_name') && itemsIn(get(data, 'policies')).length > 0 && hasSigns(data);
 }
 
-const holding = (key: string, items: readonly Data[], at: Span): DataObject => ({
-  kind: 'object',
-  properties: new Map([[key, { key: at, value: { kind: 'list', items, isOpen: false, at } }]]),
-  isOpen: false,
-  at,
-});
+const holding = (key: string, items: readonly Data[], at: Span): DataObject =>
+  objectOf([[key, { key: at, value: { kind: 'list', items, isOpen: false, at } }]], at);
 
 /** An entity type that stands alone, as the SDK takes it, is a blueprint with that one entry. */
 export function asBlueprint(data: Data): DataObject | undefined {
@@ -53,12 +47,13 @@ export function asBlueprint(data: Data): DataObject | undefined {
   return isBlueprint(blueprint) ? blueprint : undefined;
 }
 
+export const isPolicy = (data: Data): boolean => /^Authz[A-Z]/.test(textIn(get(data, '$type')) ?? '');
+
 /** A file that holds only policies, or only a relation. Its table is not known. */
 export function readFragment(data: Data): Document | undefined {
   if (!hasSigns(data)) return undefined;
   if (has(data, 'source_table', 'source_ref')) return readBlueprint(holding('relations', [data], data.at));
-  const isTyped = (part: Data) => textIn(get(part, '$type'))?.startsWith('Authz');
-  const spec = partsOf(data).some(isTyped) ? holding('policies', partsOf(data), data.at) : data;
+  const spec = partsOf(data).some(isPolicy) ? holding('policies', partsOf(data), data.at) : data;
   if (!has(spec, 'policies')) return undefined;
   const document = new Document(data.at.file.path);
   addModuleTable(document, undefined, spec, false);
@@ -117,7 +112,7 @@ function addTable(document: Document, written: DataObject, byRef: Map<string, De
     addProvisions(document, spec, '');
     return;
   }
-  const given = get(module, 'table') ?? get(spec, 'table_name', 'name', 'ref') ?? module;
+  const given = get(module, 'table') ?? get(spec, 'table_name', 'tableName', 'name', 'ref') ?? module;
   const name = nameIn(given);
   const at = given?.at ?? spec.at;
   const schema = textIn(get(spec, 'schema_name'));

@@ -10,6 +10,8 @@ export interface JsonDocuments {
   readonly diagnostics: readonly Diagnostic[];
   /** It is no blueprint, but a script may build one from it. */
   readonly isFragment: boolean;
+  /** The policies of such a file, on a table that is not known. */
+  readonly loose?: readonly Document[];
 }
 
 /** A file that `wasNamed` may also hold a mere part of a blueprint. */
@@ -22,6 +24,7 @@ export function readJsonFile({ path, text }: SourceFile, wasNamed: boolean): Jso
   }
   file.comments = jsonCommentsWith(DIRECTIVE_PREFIX, file);
   const documents = readBlueprintsIn(parsed.data);
-  const fragment = wasNamed && documents.length === 0 ? readFragment(parsed.data) : undefined;
-  return { documents: fragment ? [fragment] : documents, diagnostics: [], isFragment: documents.length === 0 };
+  if (documents.length > 0) return { documents, diagnostics: [], isFragment: false };
+  const loose = [readFragment(parsed.data) ?? []].flat();
+  return { documents: wasNamed ? loose : [], diagnostics: [], isFragment: true, loose };
 }

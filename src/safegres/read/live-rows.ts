@@ -1,6 +1,7 @@
 import { type Data, get, textIn } from '../../source/data.js';
 import { parseJson } from '../../source/json.js';
 import { SourceFile, type Span } from '../../source/source-file.js';
+import { objectOf } from '../data.js';
 import { type MetaRecord, RECORD_KINDS } from './records.js';
 
 /** A table of a live metaschema. Its rows are null where the reader may not see them all. */
@@ -26,10 +27,7 @@ export function readLiveRows(tables: readonly LiveTable[], written: readonly Met
         const data: Data = 'data' in parsed ? parsed.data : { kind: 'unknown', at };
         return [column, { key: at, value: data }] as const;
       });
-      return {
-        kind,
-        data: { kind: 'object', properties: new Map(properties), isOpen: false, at: twin?.at ?? NOWHERE },
-      };
+      return { kind, data: objectOf(properties, twin?.at ?? NOWHERE) };
     });
   });
 }

@@ -30,6 +30,16 @@ export function readNode(type: string, config: Data | undefined, at: Span, fault
   return { kind: 'leaf', type, config: given?.kind === 'object' ? given : empty, at };
 }
 
+/** The node under AuthzColumnSecurity's `authz`, which is written as in a composite or as a policy. */
+export function permitOf(node: AuthzNode, faults: Fault[]): AuthzNode | undefined {
+  const permit = node.kind === 'leaf' && node.type === 'AuthzColumnSecurity' ? get(node.config, 'authz') : undefined;
+  if (permit?.kind !== 'object') return undefined;
+  const type = get(permit, '$type');
+  if (!type) return readTree(permit, faults);
+  const name = textIn(type);
+  return name === undefined ? undefined : readNode(name, get(permit, 'data'), type.at, faults);
+}
+
 function readTree(data: Data, faults: Fault[]): AuthzNode {
   const unknown: AuthzNode = { kind: 'unknown', at: data.at };
   const malformed = (message: string, at = data.at): AuthzNode => {

@@ -162,8 +162,8 @@ class RecordReader {
 
   private readPolicy({ kind, data }: MetaRecord): void {
     const disabled = has(data, 'disabled') ? get(data, 'disabled') : undefined;
-    if (flagIn(disabled)) return;
     const table = this.tableOf(data, 'table_id') ?? this.stray(data);
+    if (flagIn(disabled)) return;
     const type = get(data, 'policy_type') ?? typeOfTemplate(get(data, 'template', 'policy_template_name'));
     if (!type || disabled?.kind === 'unknown') {
       table.hasUnknownPolicies = true;

@@ -2,8 +2,11 @@
 import { Codebase } from '../../app/codebase.js';
 import { type Call, type CallSite, evaluateModules } from '../../app/evaluator/evaluator.js';
 import { type ObjectValue, pathOf, toData, type Unknown, type Value } from '../../app/evaluator/values.js';
-import { type Data, get, has, itemsIn, textIn } from '../../source/data.js';
+import { type Data, get, has, textIn } from '../../source/data.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
+import { parseJson } from '../../source/json.js';
+import type { SourceFile } from '../../source/source-file.js';
+import { childrenOf } from '../data.js';
 import type { Document } from '../model.js';
 import { snakeCase } from '../registry.js';
 import {
@@ -11,7 +14,9 @@ import {
   BLUEPRINT_KEYS,
   ENTITY_KEYS,
   isLoneTable,
+  isPolicy,
   readBlueprint,
+  readFragment,
   readLoneTable,
   withSnakeKeys,
 } from './blueprint.js';
@@ -20,11 +25,13 @@ import { forgetColumns } from './tables.js';
 
 /** A file may build a document from factories that are this many imports away from the nearest policy type. */
 const FARTHEST_IMPORTER = 3;
-const TELLING_KEYS = ['table_name', ...BLUEPRINT_KEYS, ...ENTITY_KEYS];
+const TELLING_KEYS = ['table_name', '$type', ...BLUEPRINT_KEYS, ...ENTITY_KEYS];
 const MOST_ORIGINS = 200;
 
 export interface ScriptDocuments {
   readonly documents: readonly Document[];
+  /** The policies that were met, wherever they may go. */
+  readonly loose: readonly Document[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -55,6 +62,7 @@ export function readScripts(seeds: readonly string[], others: readonly string[],
   const message = 'This code is too large to follow to its end, so policies that it makes may be unchecked.';
   return {
     documents,
+    loose: documents.length > 0 ? [] : loosePoliciesAmong(objects),
     diagnostics: [
       ...codebase.diagnostics,
       ...unfinished.map((at): Diagnostic => ({ code: 'unresolved-source', message, at })),
@@ -67,9 +75,7 @@ function blueprintsAmong(objects: readonly ObjectValue[]): Document[] {
   const blueprints = all.flatMap(({ data }) => asBlueprint(data) ?? []);
   const nested = new Set<unknown>();
   const mark = (data: Data): void => {
-    for (const child of data.kind === 'object'
-      ? [...data.properties.values()].map(({ value }) => value)
-      : itemsIn(data)) {
+    for (const child of childrenOf(data)) {
       nested.add(child.at);
       mark(child);
     }
@@ -88,6 +94,18 @@ function blueprintsAmong(objects: readonly ObjectValue[]): Document[] {
     forgetColumns(table);
   }
   return [...whole, ...lone];
+}
+
+/** Those of one file may share a table, so a restrictive one may narrow any other. */
+function loosePoliciesAmong(objects: readonly ObjectValue[]): Document[] {
+  const byFile = new Map<SourceFile, Data[]>();
+  for (const policy of objects.map(toData).filter((each) => isPolicy(each) && has(each, 'data', 'privileges')))
+    byFile.set(policy.at.file, [...(byFile.get(policy.at.file) ?? []), policy]);
+  return [...byFile.values()].flatMap((all) => {
+    // A denial is judged by its neighbours, which are not known here.
+    const items = all.filter((each) => textIn(get(each, '$type')) !== 'AuthzDenyAll');
+    return (items[0] && readFragment({ kind: 'list', items, isOpen: false, at: items[0].at })) ?? [];
+  });
 }
 
 /** `x.policy.create(...)`, GraphQL's `x.createPolicy(...)` and `x.applyRls(...)`; also a search for a table. */
@@ -116,7 +134,24 @@ function recordOf(call: Call): MetaRecord | undefined {
         /^Authz[A-Z]/.test(textIn(get(data, 'policy_type')) ?? '')
       : has(data, 'table_id', 'schema_id', 'database_id'));
   // A wrapper of the project's own is read where it calls the SDK.
-  return isOurs && call.callee.kind !== 'function' ? { kind, data } : undefined;
+  return isOurs && call.callee.kind !== 'function' ? { kind, data: withJsonDecoded(data) } : undefined;
+}
+
+/** An input may give a JSON value as text, written out or from JSON.stringify. */
+function withJsonDecoded(input: Data): Data {
+  if (input.kind !== 'object') return input;
+  const decoded = (value: Data): Data => {
+    const origin = value.kind === 'unknown' ? (value as Unknown).origin : undefined;
+    if (origin?.kind === 'call' && pathOf(origin.callee).join('.') === 'JSON.stringify' && origin.args[0])
+      return toData(origin.args[0]);
+    const text = textIn(value) ?? '';
+    const parsed = /^\s*[[{]/.test(text) ? parseJson(text, () => value.at) : undefined;
+    return parsed && 'data' in parsed ? parsed.data : value;
+  };
+  const properties = [...input.properties].map(
+    ([name, { key, value }]) => [name, { key, value: decoded(value) }] as const,
+  );
+  return { ...input, properties: new Map(properties) };
 }
 
 function readCalls(calls: readonly Call[]): Document[] {

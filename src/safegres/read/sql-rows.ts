@@ -7,11 +7,14 @@ import { Lexer } from '../../sql/lexer.js';
 import { all, as, itemsOf, strings } from '../../sql/nodes.js';
 import { parseOne } from '../../sql/parser.js';
 import { nextChunk } from '../../sql/split.js';
-import { METASCHEMAS, WRITES_METASCHEMA } from '../signs.js';
+import { objectOf } from '../data.js';
+import { METASCHEMAS } from '../signs.js';
 import { type MetaRecord, RECORD_KINDS } from './records.js';
-import { cellOf, objectOf, SqlValues } from './sql-values.js';
+import { cellOf, SqlValues } from './sql-values.js';
 
 const WRITES = ['insert', 'update', 'delete', 'copy', 'with'];
+const IN_BLOCKS = [...WRITES, 'select'];
+const NAMES_METASCHEMA = new RegExp(METASCHEMAS.join('|'), 'i');
 const COPY_ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export interface SqlRows {
@@ -24,14 +27,8 @@ export interface SqlRows {
 /** The metaschema's rows after these files, in this order. The SQL parser must be loaded. */
 export function readSqlRows(files: readonly SourceFile[]): SqlRows {
   const reader = new RowReader();
-  for (const file of files) reader.readBetween(file, 0, file.text.length, false);
+  for (const file of files) reader.readFile(file);
   return { records: reader.records, unread: reader.unread, diagnostics: reader.diagnostics };
-}
-
-function kindOf(range: RangeVar | undefined): MetaRecord['kind'] | undefined {
-  return METASCHEMAS.includes(range?.schemaname ?? '')
-    ? RECORD_KINDS.find((kind) => kind === range?.relname)
-    : undefined;
 }
 
 class RowReader implements SqlRows {
@@ -39,13 +36,30 @@ class RowReader implements SqlRows {
   readonly unread = new Set<MetaRecord['kind']>();
   readonly diagnostics: Diagnostic[] = [];
   private readonly byId = new Map<string, MetaRecord>();
+  /** The ids that the variables and WITH queries of the current statement or block hold. */
+  private readonly ids = new Map<string, Data>();
+  private isOnSearchPath = false;
 
-  readBetween(file: SourceFile, from: number, to: number, isBlock: boolean): void {
+  readFile(file: SourceFile): void {
+    this.isOnSearchPath = false;
+    this.readBetween(file, 0, file.text.length, false);
+  }
+
+  private readBetween(file: SourceFile, from: number, to: number, isBlock: boolean): void {
     const text = file.text.slice(0, to);
+    const starts = isBlock ? IN_BLOCKS : WRITES;
     for (let chunk = nextChunk(text, from); chunk; chunk = nextChunk(text, chunk.next)) {
-      if (!WRITES_METASCHEMA.test(text.slice(chunk.start, chunk.end))) continue;
+      const statement = text.slice(chunk.start, chunk.end);
+      if (isBlock) this.forgetAssignedIn(statement);
+      if (!this.isOnSearchPath && !NAMES_METASCHEMA.test(statement)) continue;
+      if (!isBlock) this.ids.clear();
       const lexer = new Lexer(text.slice(0, chunk.end), chunk.start);
       lexer.nextCode();
+      if (lexer.text === 'set' || lexer.text === 'reset') {
+        const setting = as('VariableSetStmt', parseOne(statement));
+        if (setting?.name === 'search_path') this.isOnSearchPath = NAMES_METASCHEMA.test(statement);
+        continue;
+      }
       if (lexer.text === 'do' && !isBlock) {
         while (!['end', 'dollar-string'].includes(lexer.nextCode()));
         const tag = lexer.text.indexOf('$', 1) + 1;
@@ -53,23 +67,52 @@ class RowReader implements SqlRows {
         continue;
       }
       // In a block, a statement may follow BEGIN or THEN.
-      while (isBlock && !WRITES.includes(lexer.text) && lexer.nextCode() !== 'end');
-      if (!WRITES.includes(lexer.text)) continue;
+      while (isBlock && !starts.includes(lexer.text) && lexer.nextCode() !== 'end');
+      if (!starts.includes(lexer.text)) continue;
       const sql = Fragment.at({ file, start: lexer.start, end: chunk.end });
-      const node = parseOne(sql.text) ?? (isBlock ? parseOne(withoutReturning(sql.text)) : undefined);
-      if (node) this.readStatement(node, sql, chunk.next);
+      const whole = parseOne(sql.text);
+      const cut = !whole && isBlock ? splitAtReturning(sql.text) : undefined;
+      const node = whole ?? (cut && parseOne(cut.statement));
+      if (node) this.readInto(cut?.variable ?? as('SelectStmt', node)?.intoClause?.rel?.relname, node, sql, chunk.next);
+      // The test in `IF EXISTS (SELECT ...) THEN` is no statement, and one may follow it.
+      else if (lexer.text === 'select') this.readBetween(file, lexer.end, chunk.end, true);
     }
   }
 
+  private forgetAssignedIn(statement: string): void {
+    const lexer = new Lexer(statement);
+    for (let last = ''; lexer.nextCode() !== 'end'; last = lexer.text) {
+      if (last === 'into' || last === 'strict' || last === 'for') this.ids.delete(lexer.text);
+      if (statement.startsWith(':=', lexer.start)) this.ids.delete(last);
+    }
+  }
+
+  /** Reads a statement, and keeps the id of the one row that it makes or finds under the holder's name. */
+  private readInto(holder: string | undefined, node: Node, sql: Fragment, next: number): void {
+    const count = this.records.length;
+    this.readStatement(node, sql, next);
+    if (holder === undefined) return;
+    const query = as('SelectStmt', node);
+    const made = this.records.length === count + 1 ? this.records.at(-1)?.data : undefined;
+    const id = query ? new SqlValues(sql, this.ids).idSelectedBy(query) : made && idOf(made);
+    if (id) this.ids.set(holder, id);
+    else this.ids.delete(holder);
+  }
+
+  private kindOf(range: RangeVar | undefined): MetaRecord['kind'] | undefined {
+    const isOurs = range?.schemaname ? METASCHEMAS.includes(range.schemaname) : this.isOnSearchPath;
+    return isOurs ? RECORD_KINDS.find((kind) => kind === range?.relname) : undefined;
+  }
+
   private readStatement(node: Node, sql: Fragment, next: number): void {
-    const values = new SqlValues(sql);
+    const values = new SqlValues(sql, this.ids);
     const copy = as('CopyStmt', node);
     const write = as('InsertStmt', node) ?? as('UpdateStmt', node) ?? as('DeleteStmt', node) ?? copy;
     const { withClause } =
       as('InsertStmt', node) ?? as('UpdateStmt', node) ?? as('DeleteStmt', node) ?? as('SelectStmt', node) ?? {};
-    for (const { ctequery } of all('CommonTableExpr', withClause?.ctes))
-      if (ctequery) this.readStatement(ctequery, sql, next);
-    const kind = kindOf(write?.relation);
+    for (const { ctename, ctequery } of all('CommonTableExpr', withClause?.ctes))
+      if (ctequery) this.readInto(ctename, ctequery, sql, next);
+    const kind = this.kindOf(write?.relation);
     if (!kind || (copy && !copy.is_from)) return;
     const isRead =
       'InsertStmt' in node
@@ -96,7 +139,7 @@ class RowReader implements SqlRows {
       const properties = new Map<string, Property>();
       for (const [place, node] of row.entries()) {
         const column = columns[place] ?? '';
-        const value = values.read(column, node);
+        const value = (query && values.idSelectedBy(query, node)) ?? values.read(column, node);
         properties.set(column, { key: value.at, value });
       }
       const first = values.placeOf(row[0]);
@@ -116,7 +159,7 @@ class RowReader implements SqlRows {
         const value: Data = cell === '\\N' ? { kind: 'scalar', value: null, at } : cellOf(column, text, at, () => at);
         return [column, { key: at, value }] as const;
       });
-      this.add({ kind, data: objectOf(new Map(cells), at) }, false);
+      this.add({ kind, data: objectOf(cells, at) }, false);
     }
     return columns.length > 0;
   }
@@ -167,9 +210,23 @@ class RowReader implements SqlRows {
   }
 }
 
+/** How other rows refer to a new one: by its id, or else as to a row that is looked up by name. */
+function idOf(row: Data): Data | undefined {
+  const [id, name] = [get(row, 'table_id', 'id'), get(row, 'table_name', 'name')];
+  if (id?.kind === 'scalar' || !name) return id;
+  return objectOf([['name', { key: name.at, value: name }]], name.at);
+}
+
 /** PL/pgSQL's `RETURNING ... INTO` is not SQL. */
-function withoutReturning(text: string): string {
+function splitAtReturning(text: string): { statement: string; variable: string } | undefined {
   const lexer = new Lexer(text);
-  while (lexer.nextCode() !== 'end') if (lexer.text === 'returning') return text.slice(0, lexer.start);
-  return text;
+  const skipTo = (word: string) => {
+    while (lexer.nextCode() !== 'end') if (lexer.text === word) return true;
+    return false;
+  };
+  if (!skipTo('returning')) return undefined;
+  const statement = text.slice(0, lexer.start);
+  if (skipTo('into')) lexer.nextCode();
+  if (lexer.text === 'strict') lexer.nextCode();
+  return { statement, variable: lexer.text };
 }

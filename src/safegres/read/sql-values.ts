@@ -1,10 +1,11 @@
-import type { Node } from '@pgsql/types';
+import type { Node, SelectStmt } from '@pgsql/types';
 import type { Data, Property } from '../../source/data.js';
 import { parseJson } from '../../source/json.js';
 import type { Span } from '../../source/source-file.js';
 import type { Fragment } from '../../sql/fragment.js';
 import { Lexer } from '../../sql/lexer.js';
-import { as, booleanOf, strings } from '../../sql/nodes.js';
+import { all, as, booleanOf, strings } from '../../sql/nodes.js';
+import { objectOf } from '../data.js';
 
 const JSON_COLUMNS = new Set(
   'data policy_data policy_template_vars node_data with_check policies nodes grants fields grant_privileges definition type'.split(
@@ -35,7 +36,11 @@ export function cellOf(column: string, text: string, at: Span, spanOf: (start: n
 export class SqlValues {
   private readonly offsetOf: (location: number) => number;
 
-  constructor(private readonly sql: Fragment) {
+  /** `ids` has what each variable, WITH query and alias that holds the id of a row stands for. */
+  constructor(
+    private readonly sql: Fragment,
+    private readonly ids: Map<string, Data>,
+  ) {
     const isAscii = Buffer.byteLength(sql.text) === sql.text.length;
     const bytes = isAscii ? undefined : Buffer.from(sql.text);
     // Locations mostly come in order, so each is counted on from the last.
@@ -81,25 +86,46 @@ export class SqlValues {
     }
     if ('FuncCall' in node)
       return this.readCall(strings(node.FuncCall.funcname).at(-1) ?? '', node.FuncCall.args ?? [], at);
-    // A row that is looked up by its name.
-    const where = as('SelectStmt', as('SubLink', node)?.subselect)?.whereClause;
-    const name = where && this.equalities(where).known.get('name');
-    return name ? objectOf(new Map([['name', name]]), at) : { kind: 'unknown', at };
+    const query = as('SelectStmt', as('SubLink', node)?.subselect);
+    const held = column.endsWith('id') ? this.heldBy(node, at) : undefined;
+    return held ?? (query && this.idSelectedBy(query)) ?? { kind: 'unknown', at };
   }
 
-  /** The `column = value` tests that a condition requires. `isWhole` if it requires nothing else. */
-  equalities(condition: Node): { known: Map<string, Property>; isWhole: boolean } {
+  /** The id that a query selects: that of a WITH query, or `{ name }` for a row that it looks up by name. */
+  idSelectedBy(query: SelectStmt, target = all('ResTarget', query.targetList)[0]?.val): Data | undefined {
+    const [column, alias] = strings(as('ColumnRef', target)?.fields).toReversed();
+    if (column !== 'id' && column !== 'table_id') return undefined;
+    const name = query.whereClause && this.equalities(query.whereClause, alias).known.get('name');
+    if (name) return objectOf([['name', name]], name.value.at);
+    const from = all('RangeVar', query.fromClause).find(
+      (each) => alias === undefined || (each.alias?.aliasname ?? each.relname) === alias,
+    );
+    return from && !from.schemaname ? this.ids.get(from.relname ?? '') : undefined;
+  }
+
+  /** A variable's id. One whose value is not known is still the same wherever it is used. */
+  private heldBy(node: Node, at: Span): Data | undefined {
+    const [holder, column] = strings(as('ColumnRef', node)?.fields);
+    if (holder === undefined || holder === 'id' || column !== undefined) return undefined;
+    const held = this.ids.get(holder) ?? { kind: 'unknown', at };
+    this.ids.set(holder, held);
+    return held;
+  }
+
+  /** The `column = value` tests that a condition requires, of one `alias` or of any. `isWhole` if it requires nothing else. */
+  equalities(condition: Node, alias?: string): { known: Map<string, Property>; isWhole: boolean } {
     const junction = as('BoolExpr', condition);
     if (junction?.boolop === 'AND_EXPR') {
-      const parts = (junction.args ?? []).map((each) => this.equalities(each));
+      const parts = (junction.args ?? []).map((each) => this.equalities(each, alias));
       return {
         known: new Map(parts.flatMap(({ known }) => [...known])),
         isWhole: parts.every(({ isWhole }) => isWhole),
       };
     }
     const test = as('A_Expr', condition);
-    const column = strings(as('ColumnRef', test?.lexpr)?.fields).at(-1);
-    if (test?.kind !== 'AEXPR_OP' || strings(test.name).join() !== '=' || !column || !test.rexpr)
+    const [column, owner = alias] = strings(as('ColumnRef', test?.lexpr)?.fields).toReversed();
+    const isOfAnother = alias !== undefined && owner !== alias;
+    if (test?.kind !== 'AEXPR_OP' || strings(test.name).join() !== '=' || !column || isOfAnother || !test.rexpr)
       return { known: new Map(), isWhole: false };
     const value = this.read(column, test.rexpr);
     return { known: new Map([[column, { key: value.at, value }]]), isWhole: value.kind === 'scalar' };
@@ -122,13 +148,6 @@ export class SqlValues {
     return objectOf(properties, at);
   }
 }
-
-export const objectOf = (properties: Map<string, Property>, at: Span): Data => ({
-  kind: 'object',
-  properties,
-  isOpen: false,
-  at,
-});
 
 /** Places ranges of a literal's content in the literal as it is written, where quotes are doubled or escaped. */
 function placesIn(content: string, literal: Span): (start: number, end: number) => Span {

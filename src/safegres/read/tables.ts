@@ -2,6 +2,7 @@
 import { COMMANDS } from '../../catalog/model.js';
 import { type Data, flagIn, get, has, isWholeList, itemsIn, keyOf, textIn } from '../../source/data.js';
 import type { Span } from '../../source/source-file.js';
+import { objectOf } from '../data.js';
 import type { DeclaredGrant, DeclaredTable } from '../model.js';
 import { addPolicies, addPolicy, commandsNamed, DEFAULT_ROLE, type PolicyDefaults } from './policies.js';
 
@@ -135,8 +136,10 @@ function addMemberOwnerPolicy(
   const text = (value: string | undefined): Data => (value ? { kind: 'scalar', value, at } : { kind: 'unknown', at });
   const scope = get(data, 'membership_type');
   const values = { owner_field: text(owner), entity_field: text(entity), ...(scope && { membership_type: scope }) };
-  const properties = new Map(Object.entries(values).map(([name, value]) => [name, { key: at, value }]));
-  const config: Data = { kind: 'object', properties, isOpen: false, at };
+  const config = objectOf(
+    Object.entries(values).map(([name, value]) => [name, { key: at, value }]),
+    at,
+  );
   addPolicy(table, { type: text('AuthzMemberOwner'), config, whole: at }, defaults);
 }
 

@@ -41,7 +41,7 @@ export const supabaseQueryDenied = appRule({
       const database = app.databaseOf(query.path);
       const refusal = database?.model.catalog.platform === 'supabase' ? refusalOf(query, database.model) : undefined;
       if (!database || !refusal) continue;
-      const { subject, command, obstacle, doubts } = refusal;
+      const { subject, command, obstacle } = refusal;
       const { operation, chain, at } = query;
       const isByPolicy = obstacle.endsWith('policy');
       const needed = command.toUpperCase();
@@ -62,7 +62,7 @@ export const supabaseQueryDenied = appRule({
       yield {
         subject,
         severity: drift !== undefined || isOnConflict ? 'warning' : 'error',
-        message: `Browser code ${ACTIONS[operation]} ${nameOf(subject)}${isForRows ? ' and reads the rows to do so' : ''}, but ${cause}. ${effect}${drift === undefined ? '' : ` The migrations may not tell all: they never create ${drift}.`}`,
+        message: `Browser code ${ACTIONS[operation]} ${nameOf(subject)}${isForRows ? ' and reads the rows to do so' : ''}, but ${cause}. ${effect}${drift === undefined ? '' : ` The migrations may not tell all: ${drift}.`}`,
         at,
         related: [
           {
@@ -72,7 +72,6 @@ export const supabaseQueryDenied = appRule({
           ...notesOn(chain),
         ],
         help: `Send it from the server, or ${isByPolicy ? `add a ${needed} policy for only the rows that a user should reach` : `grant ${obstacle === 'usage' ? 'USAGE' : needed} to the role that needs it, if that is safe`}.`,
-        doubts,
         key: `${operation} ${at.file.path}`,
       };
     }

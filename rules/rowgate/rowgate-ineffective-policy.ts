@@ -17,8 +17,8 @@ export const rowgateIneffectivePolicy = appRule({
 
   *checkApp(app) {
     for (const listed of listedTables(app)) {
-      const { policy, subject, gated, relation } = listed;
-      const tables = gated?.model.tables ?? [];
+      const { store, policy, subject, gated, relation } = listed;
+      const tables = app.databaseOf(store.path)?.hasGaps ? [] : (gated?.model.tables ?? []);
       if (!relation && tables.length > 0 && tables.every(({ origin }) => origin === 'project')) {
         const suggestion = didYouMean(
           policy.key,

@@ -6,6 +6,8 @@ export interface AppDatabase {
   readonly model: Model;
   /** Its settings say which schemas the API serves. */
   readonly isExposureStated: boolean;
+  /** Part of its history did not parse, or could not be followed. */
+  readonly hasGaps: boolean;
   /** Its catalog was read from a server, so nothing is missing from it. */
   readonly isLive: boolean;
 }

@@ -12,7 +12,6 @@ const OBSTACLES = ['usage', 'grant', 'no-policy', 'closed-policy'] as const;
 export interface Denial {
   /** What stops the role that gets farthest. */
   readonly obstacle: (typeof OBSTACLES)[number];
-  readonly doubts: readonly Doubt[];
 }
 
 const known = new WeakMap<Relation, Map<Command, Denial | undefined>>();
@@ -69,12 +68,13 @@ function denialFrom(
   doubts: readonly Doubt[],
 ): Denial | undefined {
   const obstacle = obstacles.includes(undefined) ? undefined : OBSTACLES.findLast((each) => obstacles.includes(each));
-  return obstacle && { obstacle, doubts };
+  return obstacle && doubts.length === 0 ? { obstacle } : undefined;
 }
 
-/** A table that is used but that the history never creates. The database is then changed by other means too. */
+/** Why the history may not tell all. One that uses a table which it never creates is changed by other means too. */
 export function signOfDrift(database: AppDatabase, app: Application): string | undefined {
   if (database.isLive) return undefined;
+  if (database.hasGaps) return 'part of them could not be followed';
   const relations = database.model.catalog.relations();
   const names = new Set(relations.map(({ name }) => name));
   const isOurs = ({ path }: { readonly path: string }) => app.databaseOf(path) === database;
@@ -85,9 +85,9 @@ export function signOfDrift(database: AppDatabase, app: Application): string | u
     .databaseTypes()
     .filter(isOurs)
     .flatMap(({ schemas }) => schemas.get('public')?.tables ?? []);
-  return (
+  const unmade =
     relations.find(({ origin }) => origin === 'assumed')?.name ??
     queried.find(isOurs)?.name ??
-    typed.find((name) => !names.has(name))
-  );
+    typed.find((name) => !names.has(name));
+  return unmade === undefined ? undefined : `they never create ${unmade}`;
 }

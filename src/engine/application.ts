@@ -40,10 +40,13 @@ export class App {
     this.clients = { server: config.app?.serverClients, browser: config.app?.browserClients, folder };
     const candidates = databases
       .filter(({ layout }) => layout !== 'safegres')
-      .map(({ path, model, layout, isExposureStated = false }) => ({
+      .map(({ path, model, layout, diagnostics, isExposureStated = false }) => ({
         path,
         model,
         isLive: layout === 'live',
+        hasGaps:
+          layout !== 'live' &&
+          (model.syntaxProblems.length > 0 || diagnostics.some(({ code }) => code === 'unevaluated-sql')),
         isExposureStated,
       }));
     this.facts = {

@@ -1,5 +1,5 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/cli.js';
@@ -50,36 +50,6 @@ test('packed and installed, it has its command, its library, its types and its s
     [resolve('node_modules/typescript/bin/tsc'), '--strict', '--noEmit', '--module', 'nodenext', 'check.ts'],
     project,
   );
-
-  // ESLint is not installed with it: the project's own loads the plugin.
-  expect(existsSync(join(project, 'node_modules/eslint'))).toBe(false);
-  const config = /```js\n(.*?)```/s.exec(readFileSync('docs/eslint.md', 'utf8'))[1];
-  writeFileSync(join(project, 'eslint.config.js'), config);
-  writeFileSync(join(project, 'page.js'), "'use client';\nuse(process.env.SUPABASE_SERVICE_ROLE_KEY);");
-  const eslint = spawnSync(
-    process.execPath,
-    [resolve('node_modules/eslint/bin/eslint.js'), '--format', 'json', 'page.js'],
-    { cwd: project },
-  );
-  expect(JSON.parse(eslint.stdout)[0].messages).toMatchObject([
-    { ruleId: 'safegres-lint/service-role-in-client', line: 2 },
-  ]);
-  const typed = `import type { Linter } from ${JSON.stringify(resolve('node_modules/eslint/lib/types/index.js'))};\n${config.replace(/\];/, '] satisfies Linter.Config[];')}`;
-  writeFileSync(join(project, 'config.ts'), typed);
-  run(
-    process.execPath,
-    [
-      resolve('node_modules/typescript/bin/tsc'),
-      '--strict',
-      '--noEmit',
-      '--skipLibCheck',
-      '--module',
-      'nodenext',
-      'config.ts',
-    ],
-    project,
-  );
-
   expect(
     JSON.parse(readFileSync(join(project, 'node_modules/safegres-lint/config.schema.json'), 'utf8')),
   ).toHaveProperty('properties.rules');

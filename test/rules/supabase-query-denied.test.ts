@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { expectMarked, findingsIn, manifest, using } from '../app/support.js';
+import { folderWith, jsonOf } from '../support/cli.js';
+import { urlOf } from '../support/live.js';
 import { onPostgres } from '../support/postgres.js';
 
 const RULE = 'supabase-query-denied';
@@ -121,6 +123,23 @@ test('absence proves nothing about a table made elsewhere, and less about the ot
     "supabase.from('other').delete();\nsupabase.from('notes').delete(); // <- warning",
     'alter table other enable row level security;',
   ));
+
+test('a statement that could not be followed hides the finding on its table, and lowers the others', () =>
+  check(
+    "supabase.from('notes').delete();\nsupabase.from('inbox').delete(); // <- warning",
+    `do $$ begin execute 'create policy p on notes for delete using (' || vendor.condition() || ')'; end $$;`,
+  ));
+
+test('a live catalog gives the same findings', () =>
+  onPostgres(SQL, async (client) => {
+    const cwd = folderWith(project("supabase.from('notes').delete();\nsupabase.rpc('shut');"));
+    const findingsOf = (...args) =>
+      jsonOf(args, cwd)
+        .findings.filter(({ rule }) => rule === RULE)
+        .map(({ severity, message, location }) => [severity, message, location]);
+    expect(findingsOf()).toHaveLength(2);
+    expect(findingsOf('--db-url', urlOf(client))).toEqual(findingsOf());
+  }));
 
 test('in a monorepo, code is held against the database that it depends on, or none', async () => {
   const app = (name, ...dependencies) => ({

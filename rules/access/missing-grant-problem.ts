@@ -66,11 +66,12 @@ export function problemOf(policy: Policy, uses: readonly [Use, ...Use[]], model:
 
 function describe(lacks: readonly Lack[], user: Policy | Routine): string {
   const [table, it] = user.kind === 'policy' ? [user.table, 'the policy'] : [undefined, 'the helper'];
-  const names = (picks: (object: Lack['object']) => boolean, label: (lack: Lack) => string) =>
-    listOf(lacks.filter(({ object }) => picks(object)).map(label));
-  const qualified = ({ object }: Lack) => (object.kind === 'schema' ? object.name : nameOf(object));
+  const names = (picks: (object: Lack['object'], column: Lack['column']) => boolean, label: (lack: Lack) => string) =>
+    listOf(lacks.filter(({ object, column }) => picks(object, column)).map(label));
+  const qualified = ({ object, column }: Lack) =>
+    object.kind === 'schema' ? object.name : nameOf(object) + (column ? ` (${column.name})` : '');
   const own = names(
-    (object) => object === table,
+    (object, column) => object === table && !column,
     ({ privilege }) => privilege.toUpperCase(),
   );
   const schemas = names(({ kind }) => kind === 'schema', qualified);
@@ -78,7 +79,7 @@ function describe(lacks: readonly Lack[], user: Policy | Routine): string {
     ({ kind }) => kind === 'routine',
     (lack) => `${qualified(lack)}()`,
   );
-  const read = names((object) => object !== table && 'columns' in object, qualified);
+  const read = names((object, column) => (object !== table || column !== undefined) && 'columns' in object, qualified);
   return [
     own && `${own} on the table`,
     schemas && `USAGE on the schema ${schemas}`,

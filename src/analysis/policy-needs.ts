@@ -1,6 +1,6 @@
 // The privileges without which a policy never lets a row through.
 import type { Expr, Query, RelationSource } from '../catalog/expression.js';
-import type { Policy, Relation, Role, Routine, Schema } from '../catalog/model.js';
+import type { Column, Policy, Relation, Role, Routine, Schema } from '../catalog/model.js';
 import { findGrant, hasPrivilege } from '../catalog/privileges.js';
 import { someExpr } from '../catalog/walk.js';
 import { type AppliedClause, PARTS } from './access.js';
@@ -12,6 +12,8 @@ import { readsOf } from './reads.js';
 export interface Lack {
   readonly privilege: string;
   readonly object: Schema | Relation | Routine;
+  /** Where the role has other columns of the relation. */
+  readonly column?: Column;
   /** The invoker helper that needs it, if the policy itself does not. */
   readonly helper?: Routine;
 }
@@ -82,25 +84,23 @@ function isFolded({ table, permissive }: Policy, { role, command }: Use, { acces
 function lacksToRun(root: Expr | Query, role: Role, { access }: Model): Lack[] {
   const isKnown = ({ origin, schema }: Relation) =>
     origin === 'project' || (origin === 'platform' && schema.name === 'auth' && access.apiRoles.includes(role));
-  const usesClosedColumn = (source: RelationSource) =>
-    !hasPrivilege(role, 'select', source.relation) &&
-    someExpr(
-      root,
-      (expr) =>
-        expr.kind === 'column' &&
-        expr.source === source &&
-        expr.column !== undefined &&
-        !findGrant(expr.column.acl, role, 'select'),
-    );
+  const lacksToRead = (source: RelationSource): Lack[] => {
+    const { relation: object } = source;
+    if (!isKnown(object) || hasPrivilege(role, 'select', object)) return [];
+    if (!access.holds(role, 'select', object)) return [{ privilege: 'select', object }];
+    return object.columns
+      .filter((column) => !findGrant(column.acl, role, 'select'))
+      .filter((column) =>
+        someExpr(root, (expr) => expr.kind === 'column' && expr.source === source && expr.column === column),
+      )
+      .map((column) => ({ privilege: 'select', object, column }));
+  };
   const { calls, relations } = readsOf(root);
   return [
     ...calls
       .flatMap(({ routines }) => routines)
       .filter((routine) => !hasPrivilege(role, 'execute', routine))
       .map((object) => ({ privilege: 'execute', object })),
-    ...relations
-      .filter(({ relation }) => isKnown(relation))
-      .filter((source) => !access.holds(role, 'select', source.relation) || usesClosedColumn(source))
-      .map(({ relation }) => ({ privilege: 'select', object: relation })),
+    ...relations.flatMap(lacksToRead),
   ];
 }

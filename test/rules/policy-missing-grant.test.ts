@@ -74,6 +74,15 @@ test.each([
   expect(await levelsOf(RULE, sql)).toEqual((await read(sql)) === '42501' ? ['warning notes'] : []);
 });
 
+test('a lookup needs each column that it uses', async () => {
+  const sql = history(
+    'for select to authenticated using (user_id in (select user_id from app.staff))',
+    `${READ} alter table app.staff add id int; grant select (id) on app.staff to authenticated`,
+  );
+  expect(await read(sql)).toBe('42501');
+  expect((await findingsOf(RULE, sql))[0].message).toContain('lacks SELECT on app.staff (user_id), which the policy');
+});
+
 test('a view needs no USAGE on the schema of its table', async () => {
   const sql = history(
     `for select to authenticated using (${OWN})`,

@@ -116,11 +116,12 @@ describe('Next.js', () => {
 test.each([
   [`'${SERVICE_KEY}' // <- error`],
   [`\`Bearer ${SECRET_KEY}\` // <- error`],
+  ['process.env.SUPABASE_SERVICE_ROLE // <- error'],
   ["process.env['SUPABASE_SECRET_KEY'] // <- error"],
   [`1; const { SUPABASE_SERVICE_ROLE_KEY } = process.env // <- error`],
   [`['${ANON_KEY}', '${DEMO_KEY}', '${PUBLISHABLE_KEY}', 'sb_secret_${'x'.repeat(31)}']`],
   [
-    '[process.env.NEXT_PUBLIC_SUPABASE_ANON_KEY, process.env.STRIPE_SECRET_KEY, ROLES.SERVICE_ROLE, form.serviceRoleKey]',
+    '[process.env.NEXT_PUBLIC_SUPABASE_ANON_KEY, process.env.STRIPE_SECRET_KEY, process.env.CUSTOMER_SERVICE_ROLE, ROLES.SERVICE_ROLE, form.serviceRoleKey]',
   ],
 ])('key %#', (value) => check({ ...using('next'), 'app/a.ts': `'use client';\nexport const key = ${value}` }));
 

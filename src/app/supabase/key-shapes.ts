@@ -9,7 +9,7 @@ export interface KeyInText {
 
 const KEY = /(?<![\w-])(?:eyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]+|sb_(?:secret|publishable)_[\w-]{20,})/g;
 const SECRET_NAME =
-  /SERVICE_?ROLE(_(API_)?(KEY|SECRET|JWT|TOKEN)|$)|(SUPABASE|(^|_)SB)_((\w+_)?(SERVICE|SECRET|ADMIN)_(API_)?KEYS?(_|$)|SECRET$)/;
+  /SERVICE_?ROLE_(API_)?(KEY|SECRET|JWT|TOKEN)|(^|(SUPABASE|SB|PUBLIC|VITE|APP)_)SERVICE_?ROLE$|(SUPABASE|(^|_)SB)_((\w+_)?(SERVICE|SECRET|ADMIN)_(API_)?KEYS?(_|$)|SECRET$)/;
 /** `PUBLIC_` is SvelteKit's and Astro's. */
 const PUBLIC_PREFIX = /^(NEXT_PUBLIC|EXPO_PUBLIC|NUXT_PUBLIC|NUXT_ENV|VITE|REACT_APP|VUE_APP|GATSBY|PUBLIC)_/;
 const MAY_NAME_KEY = /service_?role|(?:supabase|sb)\w{0,24}?(?:service|secret|admin)/i;

@@ -1,6 +1,8 @@
 import type { Escalation } from '../../src/analysis/escalations.js';
+import { isKey, reachesOwnRow } from '../../src/analysis/forgery.js';
 import { isUniqueAlone } from '../../src/analysis/keys.js';
 import type { Model } from '../../src/analysis/model.js';
+import { rightsOf } from '../../src/analysis/rights.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import { findGrant } from '../../src/catalog/privileges.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';
@@ -12,18 +14,41 @@ import { onTable } from './scope-fix.js';
 export function closeEscalation(
   { write, trust }: Escalation,
   all: readonly Escalation[],
-  { access }: Model,
+  model: Model,
 ): Pick<Problem, 'help' | 'sql'> {
+  const { access } = model;
   const { policy } = write;
   const { table, user } = trust;
   const inserts = all.filter((each) => each.write.command === 'insert');
   // A membership is nothing but what is trusted, so no column of it can be left to the client.
   if (inserts.some(({ need }) => !need || (need.kind === 'link' && !isUniqueAlone(user)))) {
-    const help =
-      'Let only those who run a tenant add its members. For joining by invitation or as its founder, use a SECURITY DEFINER function that checks that first.';
-    return { help, sql: policy.command === 'insert' ? `drop policy ${onTable(policy)};` : undefined };
+    const help = inserts.some(({ need }) => need)
+      ? 'Let only those who run a tenant add its members. For joining by invitation or as its founder, use a SECURITY DEFINER function that checks that first.'
+      : 'Let only the server or an admin add rows there.';
+    // The policy may also be how admins add members.
+    const servesOthers = rightsOf(model)
+      .waysThrough(policy, [write.caller])
+      .some((way) => !all.some((each) => each.write === way));
+    return { help, sql: policy.command === 'insert' && !servesOthers ? `drop policy ${onTable(policy)};` : undefined };
   }
-  const trusted = new Set(all.flatMap(({ need }) => need?.column ?? []));
+  if (inserts.length === all.length && !reachesOwnRow(write, trust))
+    return {
+      help: `Pin ${listOf([...new Set(all.flatMap(({ need }) => need?.column.name ?? []))])} in the check: to the lowest rank, or to what the invitation says.`,
+    };
+  // An admin who may still change the tenant of their row takes the rank along.
+  const tenants = all.flatMap(({ trust, write }) =>
+    write.command === 'update' ? trust.needs.filter((need) => need.kind === 'link' && !isKey(need)) : [],
+  );
+  const trusted = new Set([...all.flatMap(({ need }) => need ?? []), ...tenants].map(({ column }) => column));
+  // A member who may edit the rows of others could put their own id in an admin's.
+  if (
+    all.some(
+      (each) =>
+        each.write.command === 'update' &&
+        each.write.ties.some((tie) => 'lookup' in tie && tie.columns.some(({ column }) => column !== user)),
+    )
+  )
+    trusted.add(user);
   const commands = [...new Set(all.map((each) => each.write.command))];
   const statements = commands.flatMap((command) => {
     const holders = [...new Set(access.apiRoles.flatMap((role) => (access.holds(role, command, table) ? [role] : [])))];

@@ -6,13 +6,12 @@ import { admitsAllRows, rightsOf, type Way } from '../../src/analysis/rights.js'
 import { isOwnKey, type Scope, scopesOf } from '../../src/analysis/scopes.js';
 import type { Expr } from '../../src/catalog/expression.js';
 import type { Clause, Policy } from '../../src/catalog/model.js';
-import { spanOf } from '../../src/catalog/walk.js';
+import { conjunctsOf, spanOf } from '../../src/catalog/walk.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { alterPolicy, printPlainly } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';
-import { nameOf } from '../wording.js';
 import { onTable, scopePolicy } from './scope-fix.js';
-import { doubtsOf, graded, helperNotes, isSome, whoCan } from './ways-wording.js';
+import { doubtsOf, graded, helperNotes, isSome, placeOf, whoCan } from './ways-wording.js';
 
 export const policyAlwaysTrue: Rule = {
   id: 'policy-always-true',
@@ -28,7 +27,10 @@ export const policyAlwaysTrue: Rule = {
   *check(model) {
     const rights = rightsOf(model);
     for (const policy of rights.guardedTables.flatMap(({ policies }) => policies)) {
-      const ways = rights.waysThrough(policy).filter((way) => isFault(way, model));
+      const ways = [
+        ...rights.waysThrough(policy).filter((way) => isFault(way, model)),
+        ...updatesOrTrue(policy, model),
+      ];
       if (!isSome(ways)) continue;
       const [scope] = scopesOf(model, policy.table);
       const reservations = ways.map((way) => rights.obstacleTo(way) ?? whyItMayBeMeant(way, scope));
@@ -41,11 +43,10 @@ export const policyAlwaysTrue: Rule = {
           : meaningOf(worst.clause).predicate !== true
             ? 'asks nothing that they lack'
             : 'is always true';
-      const rows = ways.every(({ command }) => command === 'insert') ? 'any row into' : 'every row of';
       yield {
         subject: policy,
         ...graded(
-          `${whoCan([worst, ...rights.waysThrough(policy).filter(isWideOpen)])} ${rows} ${nameOf(policy.table)}: policy "${policy.name}" ${cause}.`,
+          `${deedOf(worst, ways, model)} ${placeOf(worst)}: policy "${policy.name}" ${cause}.`,
           reservations.includes(undefined) ? undefined : reservations[0],
         ),
         at: spanOf(branch ?? worst.clause.expr),
@@ -57,16 +58,33 @@ export const policyAlwaysTrue: Rule = {
   },
 };
 
+function deedOf(worst: Way, faults: readonly Way[], model: Model): string {
+  if (worst.command === 'update' && worst.part === 'check') return `${whoCan([worst])} their rows to anything in`;
+  const who = whoCan([worst, ...rightsOf(model).waysThrough(worst.policy).filter(isWideOpen)]);
+  return `${who} ${faults.every(({ command }) => command === 'insert') ? 'any row into' : 'every row of'}`;
+}
+
+/** The check of an UPDATE, where a true branch has undone it. */
+function updatesOrTrue(policy: Policy, model: Model): Way[] {
+  const rights = rightsOf(model);
+  const { check, table } = policy;
+  if (!check || !trueBranchOf({ clause: check })) return [];
+  return rights
+    .waysThrough(policy)
+    .flatMap(({ command, caller }) => (command === 'update' ? rights.waysOf(table, caller, command, 'check') : []))
+    .filter((way) => way.policy === policy && isWideOpen(way));
+}
+
 function isFault(way: Way, model: Model): boolean {
   const { policy, command, clause, sessionTests } = way;
-  if (!isWideOpen(way) || (policy.table.origin === 'platform' && !admitsAllRows(way))) return false;
+  if (!isWideOpen(way)) return false;
+  if (trueBranchOf(way)) return true;
+  if (policy.table.origin === 'platform' && !admitsAllRows(way)) return false;
   const isLiteral = sessionTests.length === 0 && admitsAllRows(way);
-  if (command === 'select')
-    return (
-      isLiteral && (policy.command === 'all' || trueBranchOf(way) !== undefined || audienceOf(policy) === 'server')
-    );
+  if (command === 'select') return isLiteral && (policy.command === 'all' || audienceOf(policy) === 'server');
   const isScoped = scopesOf(model, policy.table).some(({ isEvident }) => isEvident);
-  if (command !== 'insert') return isLiteral || scopesOf(model, policy.table).length === 0;
+  if (command !== 'insert')
+    return isLiteral || (!isScoped && sessionTests.length === 0) || scopesOf(model, policy.table).length === 0;
   // Beside a USING that guards the rows, an open check is a way out of the scope.
   const isOnlyCheck =
     policy.using !== undefined && clause !== policy.using && meaningOf(policy.using).predicate !== true;
@@ -76,18 +94,21 @@ function isFault(way: Way, model: Model): boolean {
   return isLiteral && !(isOnlyCheck && isScoped) && !isEscalation;
 }
 
-const branchesOf = ({ expr }: Clause) => (expr.kind === 'or' ? expr.args : []);
+const branchesOf = (expr: Expr) => (expr.kind === 'or' ? expr.args : []);
 const isTrue = (expr: Expr, clause: Clause) => meaningOf({ ...clause, expr }).predicate === true;
 
 /** The alternative that makes the others pointless. */
 function trueBranchOf({ clause }: Pick<Way, 'clause'>): Expr | undefined {
-  return branchesOf(clause).find((branch) => isTrue(branch, clause));
+  return conjunctsOf(clause.expr)
+    .flatMap(branchesOf)
+    .find((branch) => isTrue(branch, clause));
 }
 
-function withoutTrueBranches(clause: Clause): string | undefined {
-  const args = branchesOf(clause).filter((branch) => !isTrue(branch, clause));
-  const rest = args.length > 1 ? ({ ...clause.expr, kind: 'or', args } as const) : args[0];
-  return rest && printPlainly(rest, { row: clause.row });
+function withoutTrueBranches(choice: Expr, clause: Clause): string | undefined {
+  const args = branchesOf(choice).filter((branch) => !isTrue(branch, clause));
+  const rest = args.length > 1 ? ({ ...choice, kind: 'or', args } as const) : args[0];
+  const sql = rest && printPlainly(rest, { row: clause.row });
+  return sql && choice !== clause.expr ? `(${sql})` : sql;
 }
 
 function whyItMayBeMeant(way: Way, scope: Scope | undefined): string | undefined {
@@ -116,7 +137,13 @@ function helpFor(
 ): Pick<Problem, 'help' | 'sql'> {
   const clauses = ways.map(({ clause }) => clause);
   if (clauses.every((clause) => trueBranchOf({ clause }))) {
-    const rests = new Map(clauses.map((clause) => [clause.expr, withoutTrueBranches(clause)]));
+    const rests = new Map(
+      clauses.flatMap((clause) =>
+        conjunctsOf(clause.expr)
+          .filter((choice) => branchesOf(choice).some((branch) => isTrue(branch, clause)))
+          .map((choice) => [choice, withoutTrueBranches(choice, clause)] as const),
+      ),
+    );
     const sql = [...rests.values()].includes(undefined)
       ? undefined
       : alterPolicy(policy, clauses, { substitute: (expr) => rests.get(expr) });

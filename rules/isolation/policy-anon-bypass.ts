@@ -1,12 +1,13 @@
-import { missesInput } from '../../src/analysis/callers.js';
+import { missesInput, sessionInputsOf } from '../../src/analysis/callers.js';
 import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/filters.js';
 import { natureOf } from '../../src/analysis/intent.js';
 import type { Model } from '../../src/analysis/model.js';
-import { isAbsenceTest } from '../../src/analysis/predicate/model.js';
+import { type Atom, isAbsenceTest, isPresenceTest } from '../../src/analysis/predicate/model.js';
+import { isIdentity } from '../../src/analysis/predicate/session.js';
 import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
 import { scopesOf } from '../../src/analysis/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
-import type { Rule } from '../rule.js';
+import type { Problem, Rule } from '../rule.js';
 import { verbsOf } from '../wording.js';
 import { onTable } from './scope-fix.js';
 import { doubtsOf, graded, helperNotes, isSome, placeOf, whoCan } from './ways-wording.js';
@@ -45,19 +46,23 @@ export const policyAnonBypass: Rule = {
         ),
         at: spanOf(worst.clause.expr),
         related: helperNotes(worst),
-        ...(isAnon && model.catalog.platform === 'supabase'
-          ? {
-              help: 'Limit the policy to signed-in users. The service role bypasses RLS, so it needs no branch.',
-              sql: `alter policy ${onTable(policy)} to authenticated;`,
-            }
-          : {
-              help: 'Take out the branch that a missing identity passes. Give maintenance work a role with BYPASSRLS.',
-            }),
+        ...helpFor(worst, ways, model),
         doubts: doubtsOf(worst),
       };
     }
   },
 };
+
+/** Visitors have a token too, with a role in it. A test of that passes them where it stands for, or beside, an identity. */
+function mistakesVisitor(atom: Atom, way: Way, model: Model): boolean {
+  const { policy, command, clause } = way;
+  if (model.catalog.platform !== 'supabase' || sessionInputsOf(atom).length === 0) return false;
+  const siblings = rightsOf(model)
+    .waysThrough(policy)
+    .filter((other) => other.clause === clause && other.command === command);
+  if (isPresenceTest(atom)) return way.sessionTests.length === 1;
+  return isWideOpen(way) && command !== 'insert' && siblings.some(({ ties }) => ties.length > 0);
+}
 
 function passesUnknown(way: Way, model: Model): boolean {
   const {
@@ -66,7 +71,7 @@ function passesUnknown(way: Way, model: Model): boolean {
     command,
     sessionTests,
   } = way;
-  const missing = sessionTests.filter((atom) => missesInput(atom, caller));
+  const missing = sessionTests.filter((atom) => missesInput(atom, caller) || mistakesVisitor(atom, way, model));
   if (missing.length === 0 || !admitsStrangers(way)) return false;
   const isOpenAnyway = rightsOf(model)
     .waysOf(table, caller, command)
@@ -80,7 +85,31 @@ function passesUnknown(way: Way, model: Model): boolean {
   // To read past a list of the blocked matters only where the rows are someone's.
   const isKept =
     natureOf(table) === 'private' || (natureOf(table) !== 'published' && scopesOf(model, table).length > 0);
-  return filters.length === 0 && (command !== 'select' || isKept || !missing.every(isAbsenceTest));
+  const isIdentityTest = (atom: Atom) => !isAbsenceTest(atom) && missesInput(atom, caller);
+  return filters.length === 0 && (command !== 'select' || isKept || missing.some(isIdentityTest));
+}
+
+/** TO closes the way only if every signed-in user has what is missed, and must not shut visitors out of other rows. */
+function helpFor({ policy }: Way, faults: readonly Way[], model: Model): Pick<Problem, 'help' | 'sql'> {
+  const rights = rightsOf(model);
+  const servesVisitors = rights
+    .waysThrough(policy, rights.sessionless)
+    .some((way) => !faults.includes(way) && way.sessionTests.length === 0 && admitsStrangers(way) && !isWideOpen(way));
+  const missesMore = faults.some(({ sessionTests, caller }) =>
+    sessionTests.some(
+      (atom) =>
+        missesInput(atom, caller) &&
+        !sessionInputsOf(atom).every((input) => input.kind === 'claim' && isIdentity(input)),
+    ),
+  );
+  if (model.catalog.platform !== 'supabase')
+    return { help: 'Take out the branch that a missing identity passes. Give maintenance work a role with BYPASSRLS.' };
+  return servesVisitors || missesMore
+    ? { help: 'Take out the branch that a missing identity passes. The service role bypasses RLS, so it needs none.' }
+    : {
+        help: 'Limit the policy to signed-in users. The service role bypasses RLS, so it needs no branch.',
+        sql: `alter policy ${onTable(policy)} to authenticated;`,
+      };
 }
 
 function whyItMayBeMeant(way: Way): string | undefined {

@@ -1,16 +1,22 @@
 import type { Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
-import { type Atom, columnsOf, inputsOf, termsOf, textsOf } from '../../src/analysis/predicate/model.js';
+import { type Atom, columnsOf, inputsOf, termsOf } from '../../src/analysis/predicate/model.js';
+import {
+  hiddenMetadataRead,
+  readsMetadata,
+  USER_METADATA_CLAIM,
+  USER_METADATA_COLUMN,
+} from '../../src/analysis/user-metadata.js';
 import { rightsOf, type Way } from '../../src/analysis/rights.js';
-import { USER_METADATA_COLUMN } from '../../src/analysis/sign-up.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
-import type { Rule } from '../rule.js';
+import type { Problem, Rule } from '../rule.js';
 import { nameOf, verbsOf } from '../wording.js';
 import { doubtsOf, graded } from './ways-wording.js';
 
-const CLAIM = 'user_metadata';
+const HELP =
+  'Copy the value to app_metadata from the server, and read it from there: in the token, or in auth.users.raw_app_meta_data.';
 
 export const policyUserMetadata: Rule = {
   id: 'policy-user-metadata',
@@ -32,7 +38,11 @@ export const policyUserMetadata: Rule = {
             )
           : [],
       );
-      const ways = uses.length > 0 ? waysUsing(policy, model) : [];
+      if (uses.length === 0) {
+        yield* behindHelper(policy, model);
+        continue;
+      }
+      const ways = waysUsing(policy, model);
       const trusting = uses.filter(
         ({ path, atom }) => !ways.some((way) => way.path === path && onlyNarrows(atom, way)),
       );
@@ -54,28 +64,34 @@ export const policyUserMetadata: Rule = {
       yield {
         subject: policy,
         ...graded(
-          `Any signed-in user can ${verbs} rows of ${nameOf(policy.table)} by editing their own metadata: policy "${policy.name}" trusts ${CLAIM}.`,
+          `Any signed-in user can ${verbs} rows of ${nameOf(policy.table)} by editing their own metadata: policy "${policy.name}" trusts ${USER_METADATA_CLAIM}.`,
           reservation,
         ),
         at: isInPolicy ? at : spanOf(first.clause.expr),
         related: helper && !isInPolicy ? [{ message: 'It is read in this helper.', at: at ?? headOf(helper.at) }] : [],
-        help: 'Copy the value to app_metadata from the server, and read it from there: in the token, or in auth.users.raw_app_meta_data.',
+        help: HELP,
         doubts: way ? doubtsOf(way) : policy.doubts,
       };
     }
   },
 };
 
-function readsMetadata(atom: Atom): boolean {
-  return inputsOf(termsOf(atom)).some((input) => {
-    if (input.kind === 'column')
-      return input.name === USER_METADATA_COLUMN && input.row.relation.schema.name === 'auth';
-    // The whole token may be matched with a JSON document.
-    return (
-      input.kind === 'claim' &&
-      (input.path[0] === CLAIM || (input.path.length === 0 && textsOf(atom).some((text) => text.includes(CLAIM))))
-    );
-  });
+function behindHelper(policy: Policy, model: Model): Problem[] {
+  const [read] = [policy.using, policy.check].flatMap((clause) => (clause && hiddenMetadataRead(clause)) ?? []);
+  if (!read || waysUsing(policy, model).length === 0) return [];
+  return [
+    {
+      subject: policy,
+      ...graded(
+        `Any signed-in user may reach rows of ${nameOf(policy.table)} by editing their own metadata: policy "${policy.name}" calls ${read.helper.name}(), which reads ${USER_METADATA_CLAIM}.`,
+        'What it does with that could not be followed.',
+      ),
+      at: spanOf(read.clause.expr),
+      related: [{ message: 'It is read in this helper.', at: headOf(read.helper.at) }],
+      help: HELP,
+      doubts: policy.doubts,
+    },
+  ];
 }
 
 /** The ways that a policy opens or, if it is restrictive, narrows. */

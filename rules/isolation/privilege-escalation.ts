@@ -70,9 +70,10 @@ export const privilegeEscalation: Rule = {
   },
 };
 
-function deedOf({ write: { command }, trust: { table, isGate }, need }: Escalation): string {
+function deedOf({ write: { command }, trust: { table, isGate, user }, need }: Escalation): string {
   if (!need) return `add themselves to ${nameOf(table)}`;
   const { column, kind, value } = need;
+  if (column === user) return `name themselves in ${nameOf(table)}.${column.name}`;
   const wanted = kind === 'link' ? `any ${nounOf(column)}` : value === undefined ? 'what they like' : String(value);
   if (command === 'update') return `set their own ${nameOf(table)}.${column.name} to ${wanted}`;
   return kind === 'link' && !isGate

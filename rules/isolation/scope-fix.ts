@@ -13,7 +13,11 @@ import type { Problem } from '../rule.js';
 export const onTable = ({ name, table }: Policy) => `${quoteName(name)} on ${fullName(table)}`;
 
 /** SQL that holds for the caller's rows: that of another policy of the table, else a plain test of the owner. */
-export function conditionFor({ column, kind, ways }: Scope, policy: Policy, model: Model): string | undefined {
+export function conditionFor(
+  { column, kind, ways, isEvident }: Scope,
+  policy: Policy,
+  model: Model,
+): string | undefined {
   const { table } = policy;
   // A new subquery could close a cycle among the policies that read this table.
   const maySubselect = !table.policies.some(({ using, check }) =>
@@ -32,7 +36,8 @@ export function conditionFor({ column, kind, ways }: Scope, policy: Policy, mode
   const isWrite = policy.command !== 'select';
   const { clause } = models.find(({ command }) => (command !== 'select') === isWrite) ?? models[0] ?? {};
   const copied = clause && printPlainly(clause.expr, { row: clause.row });
-  if (copied !== undefined || kind !== 'owner' || model.catalog.platform !== 'supabase') return copied;
+  // Tying rows to someone who merely made them could lock out those who share them.
+  if (copied !== undefined || kind !== 'owner' || !isEvident || model.catalog.platform !== 'supabase') return copied;
   const caller = maySubselect ? '(select auth.uid())' : 'auth.uid()';
   if (isBuiltIn(column.type, 'uuid')) return `${quoteName(column.name)} = ${caller}`;
   return isBuiltIn(column.type, 'text', 'varchar') ? `${quoteName(column.name)} = ${caller}::text` : undefined;

@@ -12,7 +12,7 @@ import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Problem, Rule } from '../rule.js';
 import { listOf, nameOf, whoActsAs } from '../wording.js';
-import { doubtsOf, graded } from './ways-wording.js';
+import { doubtsOf, graded, worstOf } from './ways-wording.js';
 
 const PEOPLE = [
   'customer',
@@ -53,7 +53,7 @@ export const sensitiveColumnExposed: Rule = {
         sensitive.length > 0
           ? rightsOf(model).callers.flatMap((caller) => exposureOf(table, sensitive, caller, model) ?? [])
           : [];
-      const worst = exposures.find(({ reservation }) => reservation === undefined) ?? exposures[0];
+      const worst = worstOf(exposures);
       if (!worst) continue;
       const { caller, way, columns, reservation } = worst;
       const rows = !way || isWideOpen(way) ? 'every row' : 'some rows';
@@ -93,7 +93,7 @@ function exposureOf(table: Table, sensitive: readonly Column[], caller: Caller, 
   const isAboutPeople =
     namesProfileTable(table.name) || namesUser(table.name) || PEOPLE.includes(wordsOf(table.name).at(-1) ?? '');
   const counts = (kind: Sensitivity | undefined) =>
-    kind === 'contact' ? isAboutPeople && !caller.isSignedIn && !isOff : kind !== 'doubtful' || isOff;
+    kind === 'contact' ? isAboutPeople && !caller.isSignedIn : kind !== 'doubtful' || isOff;
   const columns = sensitive.filter(
     (column) =>
       counts(sensitivityOf(column)) && (hasPrivilege(role, 'select', table) || findGrant(column.acl, role, 'select')),

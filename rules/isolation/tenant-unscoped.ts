@@ -6,7 +6,7 @@ import { scopesOf } from '../../src/analysis/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Rule } from '../rule.js';
 import { scopePolicy } from './scope-fix.js';
-import { doubtsOf, graded, helperNotes, holderOf, placeOf, whoCan } from './ways-wording.js';
+import { doubtsOf, graded, helperNotes, holderOf, placeOf, whoCan, worstOf } from './ways-wording.js';
 
 export const tenantUnscoped: Rule = {
   id: 'tenant-unscoped',
@@ -36,7 +36,7 @@ export const tenantUnscoped: Rule = {
         const verdict = judgeOpenWay(way, scope, model);
         return verdict ? [{ way, reservation: rights.obstacleTo(way) ?? verdict.reservation }] : [];
       });
-      const worst = leaks.find(({ reservation }) => reservation === undefined) ?? leaks[0];
+      const worst = worstOf(leaks);
       if (!worst) continue;
       const { way } = worst;
       const alike = open.filter((other) => isWideOpen(other) === isWideOpen(way));

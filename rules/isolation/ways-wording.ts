@@ -38,6 +38,11 @@ export function graded(message: string, reservation: string | undefined): Pick<P
     : { severity: 'warning', message: `${message} ${reservation}` };
 }
 
+/** The first that is certain, else the first. */
+export function worstOf<T extends { readonly reservation: string | undefined }>(all: readonly T[]): T | undefined {
+  return all.find(({ reservation }) => reservation === undefined) ?? all[0];
+}
+
 /** What is uncertain about the facts that a way rests on. */
 export function doubtsOf({ policy, clause }: Way): Doubt[] {
   return [

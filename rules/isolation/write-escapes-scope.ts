@@ -5,9 +5,9 @@ import { rightsOf } from '../../src/analysis/rights.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { printPlainly } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';
-import { nameOf, whoActsAs } from '../wording.js';
+import { whoActsAs } from '../wording.js';
 import { conditionFor, onTable, scopePolicy } from './scope-fix.js';
-import { doubtsOf, graded, holderOf } from './ways-wording.js';
+import { doubtsOf, graded, holderOf, placeOf, worstOf } from './ways-wording.js';
 
 export const writeEscapesScope: Rule = {
   id: 'write-escapes-scope',
@@ -29,24 +29,18 @@ export const writeEscapesScope: Rule = {
   remedy: 'Make WITH CHECK tie the same columns to the caller as the policies that read the table do.',
 
   *check(model) {
-    for (const table of rightsOf(model).guardedTables.filter(({ origin }) => origin !== 'platform')) {
+    for (const table of rightsOf(model).guardedTables) {
       const escapes = findEscapes(model, table);
       for (const policy of table.policies) {
         const own = escapes.filter(({ check }) => check.policy === policy);
-        const worst = own.find(({ reservation }) => reservation === undefined) ?? own[0];
+        const worst = worstOf(own);
         if (!worst) continue;
         const { check, scope, from, reservation } = worst;
-        const [name, holder] = [nameOf(table), holderOf(scope)];
-        const deed = from
-          ? `move a row of ${name} that they may update to any other ${holder}`
-          : scope.kind === 'owner'
-            ? `insert rows into ${name} in any user's name`
-            : `insert rows into ${name} for any ${holder}`;
         const guard = from ?? scope.ways.find(({ command }) => command === 'select') ?? scope.ways[0];
         yield {
           subject: policy,
           ...graded(
-            `${whoActsAs(check.caller.role)} can ${deed}: policy "${policy.name}" does not check the new ${scope.column.name}.`,
+            `${whoActsAs(check.caller.role)} can ${deedOf(worst)}: policy "${policy.name}" does not check the new ${scope.column.name}.`,
             reservation,
           ),
           at: spanOf(check.clause.expr),
@@ -66,6 +60,13 @@ export const writeEscapesScope: Rule = {
     }
   },
 };
+
+function deedOf({ check, scope, from }: Escape): string {
+  const place = placeOf(check);
+  if (check.policy.table.origin === 'platform') return `upload files to other people's folders in ${place}`;
+  if (from) return `move a row of ${place} that they may update to any other ${holderOf(scope)}`;
+  return `insert rows into ${place} ${scope.kind === 'owner' ? "in any user's name" : `for any ${holderOf(scope)}`}`;
+}
 
 function helpFor({ check: { policy, clause }, scope, from }: Escape, model: Model): Pick<Problem, 'help' | 'sql'> {
   const { using } = policy;

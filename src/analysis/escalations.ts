@@ -1,15 +1,33 @@
 // Finds where a caller can write the very row that policies trust, and tells accidents from intent.
+import type { Writing } from './attempts.js';
 import { letsThrough, realFiltersOf } from './filters.js';
-import { canAddOwnRow, forgeryOf, isKey, isRank, reachesOwnRow } from './forgery.js';
-import { isAddressedToOthers, namesEntitlement, namesOpenGroup, natureOf, type Verdict } from './intent.js';
+import {
+  admitsToOwnTenant,
+  asksMoreThanMembership,
+  canAddOwnRow,
+  forgeryOf,
+  isKey,
+  isRank,
+  reachesOwnRow,
+} from './forgery.js';
+import {
+  isAddressedToOthers,
+  namesEntitlement,
+  namesOpenGroup,
+  namesPreference,
+  namesRank,
+  natureOf,
+  type Verdict,
+} from './intent.js';
 import { isUniqueAlone, referencesOf } from './keys.js';
 import type { Model } from './model.js';
-import { namesMembership, namesProfileTable, namesUser, wordsOf } from './names.js';
+import { namesMembership, namesProfileTable, namesStanding, namesTenantTable, namesUser, wordsOf } from './names.js';
 import { rightsOf, type Way } from './rights.js';
+import { scopesOf, tiesOn } from './scopes.js';
 import { copiesOfMetadata, type Copy } from './sign-up.js';
 import { type Need, type Trust, trustsOf } from './trust.js';
 import { ownColumnsOf } from './ways.js';
-import type { Writing } from './write-guards.js';
+import { isChosenByClient, isRefusedByConstraint } from './write-guards.js';
 
 export interface Escalation {
   /** The check that lets the row be written. */
@@ -29,7 +47,12 @@ export function escalationsOf(model: Model): Escalation[] {
     [...trustsOf(model).values()]
       .flat()
       .filter(({ table }) => table.rls || table.origin === 'assumed')
-      .flatMap((trust) => [...escalate(trust, 'update', model), ...escalate(trust, 'insert', model)]);
+      .flatMap((trust) => [
+        ...escalate(trust, 'update', model),
+        ...escalate(trust, 'insert', model),
+        ...joinWithRank(trust, model),
+        ...takeOver(trust, model),
+      ]);
   known.set(model, found);
   return found;
 }
@@ -50,13 +73,90 @@ function escalate(trust: Trust, command: Writing, model: Model): Escalation[] {
       rights.obstacleTo(write) ??
       rights.obstacleTo(trusting) ??
       verdict.reservation ??
+      (trust.hook && `It reaches their token through ${trust.hook.name}(), if that hook is enabled.`) ??
       (isLimited ? 'It works only on a row in a certain state.' : undefined);
     return [{ write, trust, need: forgery.need, reservation }];
   });
 }
 
+/** The check of a new membership proves the tenant, and leaves the role to whoever writes it. */
+function joinWithRank(trust: Trust, model: Model): Escalation[] {
+  const rights = rightsOf(model);
+  const {
+    table,
+    needs,
+    user,
+    way: { caller },
+  } = trust;
+  const need = needs.find((each) => each.kind === 'mark' && each.value !== undefined && isRank(each));
+  if (!need || isUniqueAlone(user) || !rights.maySend(caller.role, 'insert', table)) return [];
+  const { column, value } = need;
+  return rights
+    .waysOf(table, caller, 'insert')
+    .filter((write) => admitsToOwnTenant(write, table, column) && letsThrough(write, column, value))
+    .filter(() => isChosenByClient({ column, command: 'insert', value }, caller.role))
+    .map((write) => ({
+      write,
+      trust,
+      need,
+      reservation: 'It takes an invitation, or a member who adds a second account.',
+    }));
+}
+
+/** Any member may edit the tenant's row, and with it the column that says who owns the tenant. */
+function takeOver(trust: Trust, model: Model): Escalation[] {
+  const rights = rightsOf(model);
+  const { table, needs, user, way } = trust;
+  const { caller } = way;
+  const [key, ...others] = needs;
+  if (!key || !isKey(key) || others.length > 0 || !namesTenantTable(table.name) || trust.asksMore) return [];
+  if (
+    !rights.maySend(caller.role, 'update', table) ||
+    !isChosenByClient({ column: user, command: 'update' }, caller.role)
+  )
+    return [];
+  const isAnyMembers = ({ ties, gates, isUnknown }: Way) =>
+    gates.length === 0 &&
+    !isUnknown &&
+    ties.length > 0 &&
+    ties.every(
+      (tie) =>
+        tie.kind === 'member' &&
+        tie.lookup.rows.every(({ relation }) => relation !== table && namesMembership(relation.name)) &&
+        !tie.lookup.atoms.some(asksMoreThanMembership),
+    );
+  const gainsNothing = rights.waysOf(way.policy.table, caller, way.command).some(isAnyMembers);
+  if (gainsNothing || !rights.waysOf(table, caller, 'update').some(isAnyMembers)) return [];
+  return rights
+    .waysOf(table, caller, 'update', 'check')
+    .filter((write) => isAnyMembers(write) && tiesOn(write, user).length === 0 && letsThrough(write, user))
+    .map((write) => ({
+      write,
+      trust,
+      need: { column: user, atom: key.atom, kind: 'mark', value: undefined },
+      reservation: 'It takes being a member there.',
+    }));
+}
+
+/** Anyone may sign up as a seller or a driver, unless that opens other people's rows. */
+function judgeListing({ table, way, asksMore }: Trust, model: Model): Verdict {
+  if (namesRank(table.name)) return {};
+  const guarded = way.policy.table;
+  const opensOthers =
+    !asksMore &&
+    way.command !== 'insert' &&
+    realFiltersOf(way).length === 0 &&
+    natureOf(guarded) !== 'published' &&
+    scopesOf(model, guarded).some(({ kind, ways }) => kind === 'owner' && ways.length > 0);
+  return opensOthers && !namesProfileTable(table.name) && model.tenancy.tenantsOfMember(table, undefined).length === 0
+    ? { reservation: 'Signing up there may be meant to be open to all.' }
+    : undefined;
+}
+
 function judge(trust: Trust, need: Need | undefined, write: Way, model: Model): Verdict {
-  if (!need) return {};
+  if (!need) return judgeListing(trust, model);
+  if (namesPreference(need.column.name) && !isRank(need) && !model.tenancy.isTenantColumn(need.column))
+    return undefined;
   return need.kind === 'mark' ? judgeMark(trust, need, write) : judgeLink(trust, need, write, model);
 }
 
@@ -65,6 +165,8 @@ const ownChoice = (name: string) => `${name} may be meant to be the user's own c
 function judgeMark({ table, needs, user }: Trust, need: Need, { ties, filters }: Way): Verdict {
   // A mark on the caller's own shop or project opens only what is theirs.
   if (isRank(need) && !needs.some(isKey)) return {};
+  if (need.value === false && namesStanding(need.column.name) && !/deleted/i.test(need.column.name))
+    return { reservation: 'It serves those who have been shut out.' };
   const isAsFellowMember = ties.some((tie) => 'lookup' in tie && tie.columns.some(({ column }) => column !== user));
   // A policy that names the column was written to let it change, as one for accepting an invitation is.
   const isForeseen = filters.some((filter) => ownColumnsOf(filter, table).includes(need.column));
@@ -100,8 +202,9 @@ export function selfAssignedRanks(model: Model): { copy: Copy; trusts: Trust[]; 
   return copiesOfMetadata(model.catalog).flatMap((copy) => {
     const { column } = copy;
     const all = column.relation.kind === 'table' ? (trustsOf(model).get(column.relation) ?? []) : [];
+    const isAllowed = ({ value }: Need) => !isRefusedByConstraint({ column, command: 'insert', value });
     const needing = (test: (need: Need) => boolean) =>
-      all.filter(({ needs }) => needs.some((need) => need.column === column && test(need)));
+      all.filter(({ needs }) => needs.some((need) => need.column === column && isAllowed(need) && test(need)));
     const ranks = needing((need) => (need.kind === 'mark' ? isRank(need) : model.tenancy.isTenantColumn(column)));
     const trusts = ranks.length > 0 ? ranks : needing(() => namesEntitlement(column.name));
     return trusts.length > 0

@@ -1,13 +1,14 @@
 // Finds where a row can be written into a scope that is not the writer's.
 import type { Table } from '../catalog/model.js';
-import { isWideOpen, letsThrough, realFiltersOf } from './filters.js';
-import { isAddressedToOthers, isForm } from './intent.js';
+import type { Writing } from './attempts.js';
+import { bucketOf, isWideOpen, letsThrough, realFiltersOf } from './filters.js';
+import { isAddressedToOthers, isForm, mayBeInternal } from './intent.js';
 import type { Model } from './model.js';
 import { isAbsenceTest } from './predicate/model.js';
 import { admitsStrangers, rightsOf, type Way } from './rights.js';
-import { isOwnKey, type Scope, scopesOf, tiesOn } from './scopes.js';
+import { isOwnKey, isParentPrivate, type Scope, scopesOf, tiesOn } from './scopes.js';
 import { isLookup } from './ways.js';
-import { isChosenByClient, type Writing } from './write-guards.js';
+import { isChosenByClient } from './write-guards.js';
 
 export interface Escape {
   /** The check that the new row passes. */
@@ -24,6 +25,7 @@ const OUTSIDERS = 'Outsiders may be meant to write there.';
 const isOrdinary = ({ gates, isUnknown }: Way) => gates.length === 0 && !isUnknown;
 
 export function findEscapes(model: Model, table: Table): Escape[] {
+  if (table.origin === 'platform') return findUploadsToOthers(model, table);
   const rights = rightsOf(model);
   return rights.callers.flatMap((caller) =>
     (['insert', 'update'] as const).flatMap((command) => {
@@ -38,19 +40,55 @@ export function findEscapes(model: Model, table: Table): Escape[] {
   );
 }
 
+/** Users read only their own folder of a bucket, and may upload to any. */
+function findUploadsToOthers(model: Model, table: Table): Escape[] {
+  const rights = rightsOf(model);
+  const column = table.columns.find(({ name }) => name === 'name');
+  const bucket = ({ filters }: Way) => filters.map(bucketOf).find((id) => id !== undefined);
+  if (!column) return [];
+  return rights.callers.flatMap((caller) =>
+    rights.waysOf(table, caller, 'insert').flatMap((check) => {
+      const reads = rights.waysOf(table, caller, 'select').filter((way) => bucket(way) === bucket(check));
+      const ways = reads.filter((way) => tiesOn(way, column).length > 0);
+      if (!isWideOpen(check) || ways.length === 0 || reads.some(isWideOpen)) return [];
+      return [
+        { check, scope: { column, kind: 'owner', ways, isEvident: true }, from: undefined, reservation: OUTSIDERS },
+      ];
+    }),
+  );
+}
+
 function freeScopesOf(check: Way, command: Writing, model: Model): Scope[] {
-  const { table } = check.policy;
-  // One tie to a tenant or a parent places the row; its other columns are then only labels.
-  if (check.ties.some(({ kind }) => kind !== 'owner')) return [];
-  return scopesOf(model, table).filter((scope) => {
-    const { column, kind, ways, isEvident } = scope;
-    // A row that names its writer may also name a recipient, or carry a tenant through which no one else gets at it.
-    const servesOthers = ({ part, ties }: Way) => part === 'using' && ties.every((tie) => tie.kind !== 'owner');
-    const matters = admitsStrangers(check) ? isEvident : kind !== 'owner' && ways.some(servesOthers);
-    return (
-      matters && !isOwnKey(scope) && letsThrough(check, column) && isChosenByClient(column, check.caller.role, command)
-    );
-  });
+  return scopesOf(model, check.policy.table).filter(
+    (scope) =>
+      matters(scope, check, model) &&
+      !isOwnKey(scope) &&
+      letsThrough(check, scope.column) &&
+      isChosenByClient({ column: scope.column, command }, check.caller.role),
+  );
+}
+
+const isPlaced = ({ ties }: Way) => ties.some(({ kind }) => kind !== 'owner');
+
+/** Whether a check that leaves this column free has left out something. */
+function matters({ column, kind, ways, isEvident }: Scope, check: Way, model: Model): boolean {
+  const { policy, command, caller } = check;
+  if (admitsStrangers(check)) return isEvident;
+  if (kind === 'owner') {
+    // A row that names its writer may also name a recipient. An owner whom only USING asks about was forgotten.
+    const checks = rightsOf(model).waysOf(policy.table, caller, command, 'check');
+    const isTested = checks.some((way) => way.policy === policy && tiesOn(way, column).length > 0);
+    return command === 'update' && !isPlaced(check) && !isTested && ways.some((way) => way.policy === policy);
+  }
+  // It may carry a tenant through which no one else gets at it.
+  const servesOthers = ({ part, ties }: Way) => part === 'using' && ties.every((tie) => tie.kind !== 'owner');
+  if (!isPlaced(check)) return ways.some(servesOthers);
+  // A tie to a parent places the row, unless its readers go by the tenant alone.
+  const goesByIt = (way: Way) => way.command === 'select' && way.ties.length === tiesOn(way, column).length;
+  const isToTenant = check.ties
+    .flatMap(({ columns }) => columns)
+    .some((term) => term.column && model.tenancy.isTenantColumn(term.column));
+  return command === 'insert' && model.tenancy.isTenantColumn(column) && !isToTenant && ways.some(goesByIt);
 }
 
 /** Whether the writer could still read the row in its new place. */
@@ -68,18 +106,26 @@ function byInsert(check: Way, scope: Scope, model: Model): Escape | undefined {
   if (admitsStrangers(check)) {
     const isFounding = check.filters.some((filter) => !isLookup(filter) && isAbsenceTest(filter));
     if (isFounding || (scope.kind === 'parent' && isAddressedToOthers(table))) return undefined;
+    const isForVisitors = rightsOf(model)
+      .waysThrough(check.policy)
+      .some(({ caller }) => !caller.isSignedIn);
+    if (isForm(table) && isForVisitors && (scope.kind !== 'owner' || scope.ways.length === 0)) return undefined;
     const isMeant =
       isForm(table) || !check.caller.isSignedIn || realFiltersOf(check).length > 0 || scope.ways.length === 0;
     return escape(isMeant ? 'That may be meant, as with a public form.' : undefined);
   }
   if (!scope.ways.some(({ command }) => command === 'select')) return undefined;
+  if (isPlaced(check)) return escape('The row must also refer to one that is theirs.');
+  // Outsiders have no business with what they cannot even see.
+  const isClosed = isParentPrivate(scope.column, model);
   if (isAddressedToOthers(table))
-    return scope.kind === 'tenant' && !staysReadable(check, scope, model)
+    return scope.kind === 'tenant' && (!staysReadable(check, scope, model) || (isClosed && mayBeInternal(table)))
       ? escape('That may be meant, as with a request from outside.')
       : undefined;
   if (!staysReadable(check, scope, model)) return escape(scope.kind === 'tenant' ? undefined : OUTSIDERS);
   const isPublic = rightsOf(model).waysOf(table, check.caller, 'select').some(isWideOpen);
-  if (scope.kind !== 'tenant' || isPublic) return undefined;
+  if (isPublic) return undefined;
+  if (scope.kind !== 'tenant') return isClosed ? escape(OUTSIDERS) : undefined;
   return escape(
     model.tenancy.isTenantColumn(scope.column) && realFiltersOf(check).length === 0 ? undefined : OUTSIDERS,
   );

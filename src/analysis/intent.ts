@@ -28,6 +28,12 @@ const RANKS = set(`admin administrator superadmin superuser sysadmin super owner
 const ENTITLEMENTS = set(`role permission privilege capability scope rank level tier plan premium pro access right
   verified approved clearance`);
 
+const PREFERENCES = set(`show hide term consent agreed opt opted onboarded onboarding language locale theme timezone
+  preference preferred notify notification`);
+const PURCHASES = set('subscription license licence entitlement');
+/** Of the requests, those that a tenant's own people make as often as outsiders do. */
+const RECORDS = set('report ticket log lead payment');
+
 const OPEN_GROUPS = set(
   'club community event game room channel group league tournament course challenge session lobby match forum server',
 );
@@ -60,6 +66,16 @@ export function isAddressedToOthers({ name }: Relation): boolean {
   return isA(name, REQUESTS) || wordsOf(name).includes('request');
 }
 
+/** A table whose rows a tenant may as well keep for itself, such as reports or tickets. */
+export function mayBeInternal({ name }: Relation): boolean {
+  return isA(name, RECORDS);
+}
+
+/** A table whose rows say that their user has paid. */
+export function recordsPurchases({ name }: Relation): boolean {
+  return isA(name, PURCHASES);
+}
+
 /** What people may often join at will. */
 export function namesOpenGroup(name: string): boolean {
   return has(name, OPEN_GROUPS);
@@ -68,6 +84,11 @@ export function namesOpenGroup(name: string): boolean {
 /** Such as `admin` and `is_staff`. */
 export function namesRank(name: string): boolean {
   return has(name, RANKS);
+}
+
+/** What users set for themselves, such as `locale` and `accepted_terms`. */
+export function namesPreference(name: string): boolean {
+  return has(name, PREFERENCES);
 }
 
 /** Such as `role` and `plan`. */

@@ -6,6 +6,7 @@ const TENANTS = set('org organization organisation tenant workspace ws team comp
 const MEMBERSHIPS = set(
   'member membership participant collaborator staff employee seat user role admin manager access',
 );
+const MEMBERS = set('member membership collaborator staff');
 const USERS = set('user profile member person owner uid');
 const PEOPLE = set('user profile person people');
 const QUALIFIERS = set('account app public auth');
@@ -49,6 +50,12 @@ export function namesTenantTable(table: string): boolean {
 export function namesMembership(table: string): boolean {
   const words = wordsOf(table);
   return words.some((word) => MEMBERSHIPS.has(word)) && (words.length > 1 || words[0] !== 'user');
+}
+
+/** What a list of members is of: `clinic` for `clinic_staff`. */
+export function groupListedIn(table: string): string | undefined {
+  const words = wordsOf(table);
+  return MEMBERS.has(words.at(-1) ?? '') ? words.at(-2) : undefined;
 }
 
 export function namesUser(column: string): boolean {

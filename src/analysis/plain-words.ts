@@ -1,7 +1,9 @@
 // Says in plain words which rows a set of ways admits.
 import { sessionInputsOf } from './callers.js';
-import { nounOf } from './keys.js';
+import { isUniqueAlone, nounOf } from './keys.js';
+import { namesProfileTable, namesUser } from './names.js';
 import { type Atom, columnsOf, isPresenceTest, type Term, termsOf } from './predicate/model.js';
+import { callerColumnsOf } from './predicate/paths.js';
 import { type Demands, isLookup, type Lookup, type Tie } from './ways.js';
 
 /** A way in words. Ways that differ only in the value of one condition are said as one. */
@@ -104,7 +106,10 @@ function isMark(atom: Atom): boolean {
   );
 }
 
-const tablesOf = ({ rows }: Lookup) => [...new Set(rows.map(({ relation }) => relation.name))].join(' and ');
+function tablesOf({ rows }: Lookup): string {
+  const names = [...new Set(rows.map(({ relation }) => relation.name))];
+  return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
+}
 
 function rowsOf(tie: Tie): string {
   const [first] = tie.columns;
@@ -112,9 +117,15 @@ function rowsOf(tie: Tie): string {
   if (!('lookup' in tie))
     return tie.kind === 'owner' ? `own rows by ${name}` : `rows whose ${name} matches ${termOf(tie.input, false)}`;
   const noun = first?.column ? nounOf(first.column) : name;
-  return tie.kind === 'member'
-    ? `rows of own ${noun} via ${tablesOf(tie.lookup)}`
-    : `rows whose ${name} is visible in ${tablesOf(tie.lookup)}`;
+  const via = tablesOf(tie.lookup);
+  if (tie.kind === 'parent') return `rows whose ${name} is visible in ${via}`;
+  if (!namesUser(noun) && !namesProfileTable(noun)) return `rows of own ${noun} via ${via}`;
+  // A person is either the caller under another key, or someone whom they have to do with.
+  const callers = callerColumnsOf(tie.lookup);
+  const isCaller = tie.lookup.rows.length === 1 && callers.some(({ column }) => column && isUniqueAlone(column));
+  return isCaller && namesProfileTable(via) && !tie.lookup.atoms.some(isMark)
+    ? `own rows by ${name} via ${via}`
+    : `rows whose ${name} is linked to the caller via ${via}`;
 }
 
 function conditionOf(atom: Atom, about: Condition['about'], isQualified: boolean): Condition {
@@ -126,6 +137,8 @@ function conditionOf(atom: Atom, about: Condition['about'], isQualified: boolean
   if (inner.kind === 'is-null') return plain(`${left ?? ''} ${is} null`);
   if (inner.kind !== 'compare' || (atom.kind === 'not' && inner.operator !== '='))
     return plain(`a test of ${left ?? 'something'} passes`);
+  if (inner.expr.kind === 'call' && inner.left.kind === 'derived')
+    return plain(`${inner.expr.name}() ${is} ${right ?? ''}`);
   const isTurned = inner.left.kind === 'constant' && ['=', '<>'].includes(inner.operator);
   const [subject = '', value = ''] = isTurned ? [right, left] : [left, right];
   const verb = atom.kind === 'not' ? is : (OPERATORS[inner.operator] ?? inner.operator);

@@ -21,7 +21,10 @@ export interface Way extends Demands, AppliedClause {
 
 /** Restrictive policies multiply ways. Beyond this many, the rest stand as one that is unknown. */
 const MOST_COMBINATIONS = 16;
+/** Ways are compared with each other, so a command has about this many at most. */
+const MOST_WAYS = 400;
 const NO_DEMANDS: Demands = { ties: [], gates: [], filters: [], isUnknown: false, sessionTests: [] };
+const UNKNOWN_PATH = { ...NO_DEMANDS, isUnknown: true, path: { rows: [], atoms: [] } };
 
 export class Rights {
   /** Those without a session come first. */
@@ -58,35 +61,29 @@ export class Rights {
     const applied = this.model.access.clausesFor(table, caller.role, command, part);
     const permissive = applied.filter(({ policy }) => policy.permissive);
     // Policies that read each other see this while they are being worked out.
+    const asWay = (demands: Demands & { path: Path }, each: AppliedClause): Way => ({
+      ...demands,
+      ...each,
+      caller,
+      command,
+      part,
+    });
     known.set(
       key,
-      permissive.map((each) => ({
-        ...NO_DEMANDS,
-        ...each,
-        isUnknown: true,
-        path: { rows: [], atoms: [] },
-        caller,
-        command,
-        part,
-      })),
+      permissive.map((each) => asWay(UNKNOWN_PATH, each)),
     );
     const limits = applied
       .filter(({ policy }) => !policy.permissive)
       .map(({ clause }): Demands[] => this.demandsOf(clause, caller))
       .reduce((all, more) => fewest(all.flatMap((a) => more.map((b) => both(a, b)))), [NO_DEMANDS]);
-    const ways = permissive.flatMap((each) =>
-      this.demandsOf(each.clause, caller).flatMap((own) =>
-        limits.map((limit) => ({
-          ...both(own, limit),
-          sessionTests: own.sessionTests,
-          path: own.path,
-          ...each,
-          caller,
-          command,
-          part,
-        })),
-      ),
-    );
+    const share = Math.max(MOST_COMBINATIONS, MOST_WAYS / permissive.length);
+    const ways = permissive.flatMap((each) => {
+      const all = this.demandsOf(each.clause, caller).flatMap((own) =>
+        limits.map((limit) => ({ ...both(own, limit), sessionTests: own.sessionTests, path: own.path })),
+      );
+      const kept = all.length > share ? [...leastDemanding(all, share), UNKNOWN_PATH] : all;
+      return kept.map((demands) => asWay(demands, each));
+    });
     known.set(key, ways);
     return ways;
   }
@@ -116,13 +113,15 @@ export class Rights {
   }
 
   /** What stands between a client and a way that the policies leave open. Such a finding is no error. */
-  obstacleTo({ policy: { table }, caller: { role }, command }: Way): string | undefined {
+  obstacleTo({ policy: { table }, caller: { role, isSignedIn }, command, sessionTests }: Way): string | undefined {
     const { access, recursions } = this.model;
     if (!table.rls) return 'The history does not show whether RLS is on.';
     if (!access.canUse(role, table.schema) || !access.holds(role, command, table))
       return 'It takes a grant that the history does not make.';
     if (table.origin !== 'platform' && !access.isExposed(table.schema))
       return `The API does not expose ${table.schema.name}, as far as is known.`;
+    if (isSignedIn && sessionTests.some(({ kind }) => kind === 'is-null'))
+      return 'It takes a session that lacks what the policy compares.';
     const fails = recursions.some(({ breaks }) =>
       breaks.some((each) => each.table === table && each.role === role && each.command === command),
     );
@@ -173,6 +172,11 @@ function both(a: Demands, b: Demands): Demands {
     isUnknown: a.isUnknown || b.isUnknown,
     sessionTests: [],
   };
+}
+
+function leastDemanding<T extends Demands>(all: readonly T[], count: number): T[] {
+  const weightOf = ({ ties, gates, isUnknown }: Demands) => ties.length + gates.length + Number(isUnknown);
+  return all.toSorted((a, b) => weightOf(a) - weightOf(b) || a.filters.length - b.filters.length).slice(0, count);
 }
 
 function fewest(all: readonly Demands[]): Demands[] {

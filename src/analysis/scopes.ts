@@ -2,9 +2,9 @@
 import { type Column, COMMANDS, type Table } from '../catalog/model.js';
 import { isUniqueAlone, referencesOf } from './keys.js';
 import type { Model } from './model.js';
-import { namesMembership, namesProfileTable, namesTenantTable, referentOf, wordsOf } from './names.js';
+import { groupListedIn, namesMembership, namesProfileTable, namesTenantTable, referentOf, wordsOf } from './names.js';
 import { columnsOf } from './predicate/model.js';
-import { admitsAllRows, rightsOf, type Way } from './rights.js';
+import { admitsAllRows, admitsStrangers, rightsOf, type Way } from './rights.js';
 import type { Tie } from './ways.js';
 
 export interface Scope {
@@ -20,7 +20,13 @@ export interface Scope {
 const OWNERS = ['user', 'owner', 'profile', 'author', 'sender', 'recipient'];
 /** These are as often customers or ledgers as tenants. */
 const DOUBTFUL_TENANTS = ['company', 'account', 'business', 'team'];
-const KINDS = ['tenant', 'owner', 'parent'];
+const BYSTANDERS = ['by', 'assigned', 'assignee', 'manager', 'reviewer', 'approver', 'admin', 'editor'];
+const EVIDENT_ORDER = ['tenant', 'owner', 'parent'];
+/** Who made a row says less than what it is part of. */
+const DOUBTFUL_ORDER = ['tenant', 'parent', 'owner'];
+
+const placeOf = ({ kind, isEvident }: Scope) =>
+  isEvident ? EVIDENT_ORDER.indexOf(kind) : EVIDENT_ORDER.length + DOUBTFUL_ORDER.indexOf(kind);
 
 const known = new WeakMap<Model, Map<Table, Scope[]>>();
 
@@ -42,7 +48,7 @@ export function scopesOf(model: Model, table: Table): Scope[] {
     .flatMap((caller) => COMMANDS.flatMap((command) => rights.waysOf(table, caller, command)));
   const scopes = table.columns
     .flatMap((column) => usedScope(column, ways, model) ?? namedScope(column, model) ?? [])
-    .sort((a, b) => Number(b.isEvident) - Number(a.isEvident) || KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
+    .sort((a, b) => placeOf(a) - placeOf(b));
   tables.set(table, scopes);
   return scopes;
 }
@@ -89,20 +95,40 @@ function isMembership(tie: Tie, column: Column): boolean {
 function namedScope(column: Column, model: Model): Scope | undefined {
   const { relation } = column;
   const parent = referencesOf(relation).find(({ from }) => from === column)?.table;
+  const scope = (kind: Scope['kind'], isEvident: boolean) => ({ column, kind, ways: [], isEvident });
   const isKey = column.name === 'id' && !parent;
+  const word = referentOf(isKey ? relation.name : (parent ?? column).name) ?? '';
+  // What anyone may read is a catalogue, as the teams of a league are.
+  const mayBeTenant = () => (parent ? !isShownToAll(parent, model) : !isKey && wordsOf(column.name).at(-1) === 'id');
   if (isKey ? namesTenantTable(relation.name) : model.tenancy.isTenantColumn(column)) {
-    const word = referentOf(isKey ? relation.name : (parent ?? column).name) ?? '';
-    if (DOUBTFUL_TENANTS.includes(word) && !isScopedByAnywhere(word, model)) return undefined;
-    return { column, kind: 'tenant', ways: [], isEvident: !isKey };
+    if (!DOUBTFUL_TENANTS.includes(word) || isScopedByAnywhere(word, model)) return scope('tenant', !isKey);
+    return column.notNull && mayBeTenant() ? scope('tenant', false) : undefined;
   }
   const isUser = parent !== undefined && namesProfileTable(parent.name);
-  if (namesOwner(column) || (isUser && column.name === 'id'))
-    return { column, kind: 'owner', ways: [], isEvident: true };
-  if (isUser)
-    return wordsOf(column.name).includes('created') ? { column, kind: 'owner', ways: [], isEvident: false } : undefined;
-  return parent && column.notNull && isKeptPrivate(parent, model)
-    ? { column, kind: 'parent', ways: [], isEvident: false }
+  if (namesOwner(column) || (isUser && column.name === 'id')) return scope('owner', true);
+  if (namesCreator(column) || (isUser && wordsOf(column.name).includes('created'))) return scope('owner', false);
+  if (isUser) return isOnlyUser(column) ? scope('owner', parent.origin === 'platform' && column.notNull) : undefined;
+  if (parent && column.notNull && isKeptPrivate(parent, model)) return scope('parent', false);
+  return mayBeTenant() && model.tables.some(({ name }) => groupListedIn(name) === word)
+    ? scope('tenant', false)
     : undefined;
+}
+
+function namesCreator({ name }: Column): boolean {
+  return /^(created,by|creator)(,user)?(,id)?$/.test(wordsOf(name).join());
+}
+
+/** The one user that a row names, as an order does its customer, and not someone who merely acted on it. */
+function isOnlyUser(column: Column): boolean {
+  const users = referencesOf(column.relation).filter(
+    ({ from, table }) => namesProfileTable(table.name) && !wordsOf(from.name).some((word) => BYSTANDERS.includes(word)),
+  );
+  return users.length === 1 && users[0]?.from === column;
+}
+
+function isShownToAll(table: Table, model: Model): boolean {
+  const rights = rightsOf(model);
+  return table.rls && rights.callers.some((caller) => rights.waysOf(table, caller, 'select').some(admitsStrangers));
 }
 
 function namesOwner({ name }: Column): boolean {
@@ -111,6 +137,12 @@ function namesOwner({ name }: Column): boolean {
     words.length > 0 &&
     words.every((word) => OWNERS.includes(word)) &&
     (words.length < wordsOf(name).length || words[0] === 'owner')
+  );
+}
+
+export function isParentPrivate(column: Column, model: Model): boolean {
+  return referencesOf(column.relation).some(
+    ({ from, table }) => from === column && !namesProfileTable(table.name) && isKeptPrivate(table, model),
   );
 }
 

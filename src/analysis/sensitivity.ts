@@ -13,11 +13,12 @@ const ENDINGS: Record<Sensitivity, readonly string[]> = {
   credential:
     phrases(`password passwd pwd passphrase password_hash password_digest secret secret_key private_key api_key apikey
     auth_key access_key signing_key encryption_key service_key role_key ssh_key session_key token jwt auth_code recovery_code
-    backup_code verification_code reset_code otp otp_code license_key activation_key credential`),
+    backup_code verification_code reset_code otp otp_code license_key activation_key credential secret_value token_value
+    pin_hash passcode totp_seed seed_phrase mnemonic connection_string`),
   identifier:
     phrases(`ssn social_security social_security_number driver_license drivers_license license_number passport_number
     passport_id national_id tax_id credit_card card_number cvv cvc cvn bank_account account_number routing_number iban
-    health_record medical_record insurance_number`),
+    tax_number taxpayer_id national_insurance_number aadhaar aadhaar_number cpf health_record medical_record insurance_number`),
   contact: phrases('email email_address phone phone_number mobile date_of_birth birth_date birthdate dob home_address'),
   doubtful:
     phrases(`session_id two_factor swift_code bic patient_id health_insurance medical_insurance treatment mac_address
@@ -30,8 +31,11 @@ const HARMLESS = phrases(
 const PROTECTED = phrases('encrypted hashed masked');
 const NOT_TEXT = ['bool', 'timestamptz', 'timestamp', 'interval', 'float4', 'float8'];
 
-export function sensitivityOf({ name, type }: Column): Sensitivity | undefined {
-  const words = wordsOf(name);
+export function sensitivityOf({ name, type, relation }: Column): Sensitivity | undefined {
+  // `api_keys.key` and `secrets.value` are named by their table.
+  const [own, table] = [wordsOf(name), wordsOf(relation.name)];
+  const isNamedByTable = own.join() === 'value' || (own.length === 1 && own[0] === table.at(-1));
+  const words = isNamedByTable && !isBuiltIn(type, 'int2', 'int4', 'int8', 'numeric') ? table : own;
   const joined = `_${words.join('_')}`;
   const kinds = Object.keys(ENDINGS) as Sensitivity[];
   const kind = kinds.find((each) => ENDINGS[each].some((ending) => joined.endsWith(`_${ending}`)));

@@ -6,8 +6,7 @@ import { someExpr, withoutCasts } from '../catalog/walk.js';
 import { bodyOf } from './bodies.js';
 import { pickOf } from './predicate/session.js';
 import { readsOf } from './reads.js';
-
-export const USER_METADATA_COLUMN = 'raw_user_meta_data';
+import { USER_METADATA_COLUMN } from './user-metadata.js';
 
 /** A column that takes its value from what the user sent when signing up. */
 export interface Copy {

@@ -1,8 +1,9 @@
-// Whether a trigger has a say in a column's value. What it lets through is not judged.
+// Whether a trigger has a say in the value that a client gives a column. In doubt it has.
 import type { Expr, Query } from '../catalog/expression.js';
 import type { Action, Choice, Feed, Place } from '../catalog/flow.js';
 import type { Column, Role, Routine, Trigger } from '../catalog/model.js';
 import { someExpr, withoutCasts } from '../catalog/walk.js';
+import { type Attempt, outcomeOf } from './attempts.js';
 import { bodyOf } from './bodies.js';
 import { holds } from './predicate/conditions.js';
 import { Lowering } from './predicate/lowering.js';
@@ -16,7 +17,8 @@ export function mentions(root: Expr | Query, { name }: Column): boolean {
   return someExpr(root, (expr) => (expr.kind === 'field' || expr.kind === 'column') && expr.name === name);
 }
 
-export function guards(trigger: Trigger, column: Column, role: Role, command: string): boolean {
+export function guards(trigger: Trigger, attempt: Attempt, role: Role): boolean {
+  const { column, command } = attempt;
   const { routine, enabled, events, columns, when, timing } = trigger;
   if (!routine || !enabled || !events.includes(command)) return false;
   if (command === 'update' && columns.length > 0 && !columns.includes(column)) return false;
@@ -24,7 +26,7 @@ export function guards(trigger: Trigger, column: Column, role: Role, command: st
   if (!body) return routine.origin === 'project' || routine.origin === 'assumed';
   const user = routine.securityDefiner ? routine.owner : role;
   const isAboutColumn = columns.includes(column) || (when !== undefined && mentions(when, column));
-  const reading = new Reading(column, user, timing === 'before', body.flow.foundSlot);
+  const reading = new Reading(attempt, user, timing === 'before', body.flow.foundSlot);
   return (
     reading.guardsIn(body.flow.actions, isAboutColumn) ||
     (!when && body.flow.actions.some(({ kind }) => kind === 'raise'))
@@ -36,7 +38,7 @@ class Reading {
   private readonly tainted = new Set<number>();
 
   constructor(
-    private readonly column: Column,
+    private readonly attempt: Attempt,
     private readonly user: Role,
     private readonly isBefore: boolean,
     private readonly foundSlot: number,
@@ -56,11 +58,15 @@ class Reading {
     const possible = branches.filter(({ condition }) => this.decide(condition) !== false);
     const certain = possible.findIndex(({ condition }) => this.decide(condition) === true);
     const taken = certain < 0 ? possible : possible.slice(0, certain + 1);
-    const depends = outer || taken.some(({ condition }) => this.looksAt(condition));
+    // A branch for other values may be the one that excuses them, by returning or by setting a flag.
+    const forOtherValues = branches.filter((branch) => !possible.includes(branch) && this.looksAt(branch.condition));
+    for (const { body } of forOtherValues) this.guardsIn(body, true);
+    const depends = outer || [...taken, ...forOtherValues].some(({ condition }) => this.looksAt(condition));
     const bodies = [...taken.map(({ body }) => body), ...(certain < 0 ? [otherwise] : [])];
     if (bodies.some((body) => this.guardsIn(body, depends))) return true;
     const leaving = bodies.filter((body) => body.some(({ kind }) => kind === 'return' || kind === 'raise'));
-    return leaving.length < bodies.length && this.guardsIn(rest, leaving.length > 0 ? depends : outer);
+    const mayHaveLeft = leaving.length > 0 || forOtherValues.some(({ body }) => body.at(-1)?.kind === 'return');
+    return leaving.length < bodies.length && this.guardsIn(rest, mayHaveLeft ? depends : outer);
   }
 
   private guardsAt(action: Action, depends: boolean): boolean {
@@ -107,14 +113,14 @@ class Reading {
   }
 
   private isColumn({ field }: Place): boolean {
-    return this.isBefore && field === this.column.name;
+    return this.isBefore && field === this.attempt.column.name;
   }
 
   private isTidied(value: Expr): boolean {
     const expr = withoutCasts(value);
     if (expr.kind === 'call')
       return TIDYING.includes(expr.name) && expr.args[0] !== undefined && this.isTidied(expr.args[0]);
-    return expr.kind === 'field' && expr.name === this.column.name && !isOld(expr.of);
+    return expr.kind === 'field' && expr.name === this.attempt.column.name && !isOld(expr.of);
   }
 
   /** By its name, through a variable, or as part of the whole row. */
@@ -122,7 +128,7 @@ class Reading {
     const takesRow = (expr: Expr) =>
       expr.kind === 'call' && expr.args.some((arg) => arg.kind === 'variable' && arg.name === 'new');
     return (
-      mentions(root, this.column) ||
+      mentions(root, this.attempt.column) ||
       someExpr(root, (expr) => takesRow(expr) || (expr.kind === 'variable' && this.tainted.has(expr.slot)))
     );
   }
@@ -135,7 +141,7 @@ class Reading {
       { expr, env: { sources: new Map(), args: [], calls: [], reader: user, user } },
       true,
     );
-    return typeof predicate === 'boolean' ? predicate : undefined;
+    return typeof predicate === 'boolean' ? predicate : outcomeOf(expr, this.attempt);
   }
 }
 

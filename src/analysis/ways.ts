@@ -141,6 +141,8 @@ function isPassedByAll(atom: Atom, caller: Caller, sightOf: Sight): boolean {
   const inputs = sessionInputsOf(atom);
   if (!caller.isSignedIn || inputs.length === 0 || columnsOf(atom).length > 0) return false;
   // Having some tenant is part of being signed in; having some rank is not.
+  // Someone who has just signed up has no tenant yet.
+  if (atom.kind === 'is-null') return caller.platform === 'supabase' && inputs.every(isOrdinaryInput);
   if (atom.kind === 'not') return atom.arg.kind === 'is-null' ? inputs.every(isOrdinaryInput) : isInequality(atom);
   return atom.kind === 'compare' && atom.operator !== '<>' && !asksForPrivilege(atom);
 }

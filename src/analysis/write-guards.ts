@@ -3,18 +3,26 @@ import type { Expr } from '../catalog/expression.js';
 import type { Column, Role, Table } from '../catalog/model.js';
 import { findGrant, hasPrivilege } from '../catalog/privileges.js';
 import { someExpr } from '../catalog/walk.js';
+import { type Attempt, outcomeOf } from './attempts.js';
 import { guards, mentions } from './trigger-guards.js';
 
-export type Writing = 'insert' | 'update';
-
 /** Whether grants, constraints and triggers leave the value to the client. In doubt they do not. */
-export function isChosenByClient(column: Column, role: Role, command: Writing): boolean {
+export function isChosenByClient(attempt: Attempt, role: Role): boolean {
+  const { column, command } = attempt;
   const table = column.relation;
   if (table.kind !== 'table' || column.isGenerated) return false;
   if (!hasPrivilege(role, command, table) && !findGrant(column.acl, role, command)) return false;
   return (
-    !isBoundByConstraint(column, table) && !table.triggers.some((trigger) => guards(trigger, column, role, command))
+    !isRefusedByConstraint(attempt) &&
+    !isBoundByConstraint(column, table) &&
+    !table.triggers.some((trigger) => guards(trigger, attempt, role))
   );
+}
+
+export function isRefusedByConstraint(attempt: Attempt): boolean {
+  const { column } = attempt;
+  const constraints = column.relation.kind === 'table' ? column.relation.constraints : [];
+  return constraints.some(({ check }) => check && mentions(check, column) && outcomeOf(check, attempt) === false);
 }
 
 /** A foreign key over several columns, or a check that calls a function of the project or asks who the caller is. */

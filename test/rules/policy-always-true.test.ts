@@ -15,6 +15,7 @@ const OPEN = {
   'a required column that is not null': 'create policy p on notes using (id is not null)',
   'OR true': 'create policy p on notes using (user_id = auth.uid() or true)',
   'a nested OR true': 'create policy p on notes using ((user_id = auth.uid() or true) and true)',
+  'OR true beside a filter': 'create policy p on notes using (id is not null and (user_id = auth.uid() or true))',
   'a helper that returns true': `${sqlHelper('ok()', 'boolean', 'select true')} create policy p on notes using (ok())`,
   'an ALTER POLICY': 'create policy p on notes using (false); alter policy p on notes using (true)',
   'a name for the service role': 'create policy "Service role manages notes" on notes using (true) with check (true)',
@@ -102,3 +103,14 @@ test('what the API does not expose, or the history does not create, is no error'
     ),
   ).toEqual(['warning']);
 });
+
+test('OR true in the check of an update', () =>
+  expectLeak(
+    RULE,
+    `${NOTES} create policy p on notes for update using (user_id = auth.uid()) with check (user_id = auth.uid() or true)`,
+    {
+      rows: `insert into notes values (1, '${AS_ANN.sub}')`,
+      as: AS_ANN,
+      statements: `update notes set user_id = '${BOB}'`,
+    },
+  ));

@@ -12,6 +12,8 @@ const guarded = (condition, setup = '') => `${NOTES} ${setup} create policy p on
 const BYPASSES = {
   'IS NULL': ['auth.uid() is null or user_id = auth.uid()'],
   'the subject claim': ["auth.jwt() ->> 'sub' is null or user_id = auth.uid()"],
+  "the visitors' token": ['auth.jwt() is not null'],
+  "the visitors' role": ["user_id = auth.uid() or auth.role() = 'anon'"],
   COALESCE: ['user_id = coalesce(auth.uid(), user_id)'],
   'COALESCE to true': ['coalesce(user_id = auth.uid(), true)'],
   'IS NOT FALSE': ['(user_id = auth.uid()) is not false'],
@@ -109,4 +111,11 @@ test.each([
     );
   });
   expect([read, await levelsOf(RULE, sql, { platform: 'postgres' })]).toEqual([isOpen, isOpen ? ['error t'] : []]);
+});
+
+test.each([
+  ['shut visitors out of public rows', 'is_public or auth.uid() is null or user_id = auth.uid()'],
+  ['leave it open to users who lack the claim', "auth.jwt() ->> 'org_id' is null or user_id = auth.uid()"],
+])('the help is no TO where that would %s', async (_, condition) => {
+  expect((await expectLeak(RULE, guarded(condition), attack)).help).not.toContain('to authenticated');
 });

@@ -24,6 +24,7 @@ test.each([
   ["(auth.jwt() -> 'user_metadata' ->> 'vip')::boolean"],
   ["upper(auth.jwt() -> 'user_metadata' ->> 'role') = 'ADMIN'"],
   ["auth.jwt() -> 'user_metadata' -> 'tags' ? 'admin'"],
+  ["jsonb_path_exists(auth.jwt(), '$.user_metadata.vip ? (@ == true)')"],
   [`auth.jwt() @> '{"user_metadata": {"role": "admin"}}'`],
   ["current_setting('request.jwt.claims', true)::json -> 'user_metadata' ->> 'role' = 'admin'"],
   ["coalesce(auth.jwt() -> 'app_metadata' ->> 'role', auth.jwt() -> 'user_metadata' ->> 'role') = 'admin'"],
@@ -85,4 +86,15 @@ test('a policy that cannot work yet is a warning', async () => {
   expect(await levelsOf(RULE, direct)).toEqual(['warning docs']);
   const off = `${reading("auth.jwt() -> 'user_metadata' ->> 'role' = 'admin'")}; alter table docs disable row level security`;
   expect(await levelsOf(RULE, off)).toEqual(['warning docs']);
+});
+
+test('a helper that reads it in a loop is a warning', () => {
+  const helper = plpgsqlHelper(
+    'is_tagged(wanted text)',
+    `declare tag text; begin
+      for tag in select jsonb_array_elements_text(auth.jwt() -> 'user_metadata' -> 'tags') loop
+        if tag = wanted then return true; end if;
+      end loop; return false; end`,
+  );
+  return expectLeak(RULE, reading("is_tagged('admin')", helper), attack, 'warning');
 });

@@ -161,6 +161,75 @@ describe("a user's own role", () => {
     ],
   ])('is not with %s', (_, sql) => expectSound(RULE, schema() + sql, promoting));
 
+  test.each([
+    ['lists the values', "if new.role not in ('user', 'admin') then raise 'no'; end if", 'update'],
+    ['keeps an owner from leaving', "if old.role = 'owner' and new.role <> 'owner' then raise 'no'; end if", 'update'],
+    ['acts on insert only', "if tg_op = 'INSERT' then new.role := 'user'; end if", 'insert or update'],
+  ])('is not guarded by a trigger that %s', (_, body, event) =>
+    expectLeak(RULE, schema() + EDITS + trigger(`${body}; return new`, '', event), promoting),
+  );
+
+  test.each([
+    ['a trigger that refuses the value', trigger("if new.role = 'admin' then raise 'no'; end if; return new")],
+    [
+      'a trigger that excuses other values',
+      trigger(
+        "if new.role = 'user' then return new; end if; if auth.uid() is not null then raise 'no'; end if; return new",
+      ),
+    ],
+    ['a constraint that lacks the value', "alter table profiles add check (role in ('user', 'editor'));"],
+    ['a constraint that keeps it for one user', `alter table profiles add check (role <> 'admin' or id = '${BOB}');`],
+  ])('is guarded by %s', (_, guard) => expectSound(RULE, schema() + EDITS + guard, promoting));
+
+  test('may be kept in JSON', () =>
+    expectLeak(
+      RULE,
+      schema(
+        "(select extra ->> 'role' from profiles where id = auth.uid()) = 'admin'",
+        'alter table profiles add extra jsonb;',
+      ) + EDITS,
+      setting(`extra = '{"role": "admin"}'`),
+    ));
+
+  test.each([
+    ['a threshold', 'karma int default 0', '(select karma from profiles where id = auth.uid()) >= 5', 'karma = 9'],
+    [
+      'a ban',
+      'is_banned boolean default true',
+      'not exists (select from profiles where id = auth.uid() and is_banned)',
+      'is_banned = false',
+    ],
+  ])('%s is a warning', (_, column, trust, change) =>
+    expectLeak(RULE, schema(trust, `alter table profiles add ${column};`) + EDITS, setting(change), 'warning'),
+  );
+
+  test('a preference is no privilege', async () => {
+    const trust = '(select accepted_terms from profiles where id = auth.uid())';
+    expect(await levelsOf(RULE, schema(trust, 'alter table profiles add accepted_terms boolean;') + EDITS)).toEqual([]);
+  });
+
+  test('the tenant that is open only picks among memberships', () =>
+    expectSound(
+      RULE,
+      schema(
+        'org_id = (select org_id from profiles where id = auth.uid()) and org_id in (select org_id from members where user_id = auth.uid())',
+        `create table members (org_id uuid, user_id uuid); ${rls('members')}
+        create policy own on members for select using (user_id = auth.uid());`,
+      ) + EDITS,
+      setting(`org_id = '${AWAY}'`),
+    ));
+
+  test('reaches a claim through the access token hook', async () => {
+    const hook = sqlHelper(
+      'custom_access_token_hook(event jsonb)',
+      'jsonb',
+      `select jsonb_set(event, '{claims,user_role}', to_jsonb(role)) from profiles where id = (event ->> 'user_id')::uuid`,
+    );
+    const asking = (claim) => schema(`auth.jwt() ->> '${claim}' = 'admin'`, hook) + EDITS;
+    expect(await levelsOf(RULE, asking('user_role'))).toEqual(['warning profiles']);
+    expect(await levelsOf(RULE, asking('billing_role'))).toEqual([]);
+  });
+
   const ADDS = 'create policy adds on profiles for insert with check (id = auth.uid());';
   const signUp = (
     role,
@@ -193,6 +262,8 @@ describe("a user's own role", () => {
     const { subject } = await expectLeak(RULE, schema() + signUp(`coalesce(${sent}, 'user')`), reading);
     expect(subject).toEqual({ kind: 'column', schema: 'public', name: 'profiles', column: 'role' });
     await expectSound(RULE, schema() + signUp(`case when ${sent} = 'seller' then 'seller' else 'user' end`), reading);
+    const limit = "alter table profiles add check (role in ('buyer', 'seller'));";
+    expect(await levelsOf(RULE, schema() + limit + signUp(sent))).toEqual([]);
   });
 
   test('a role that users may be meant to choose is a warning, and one that nothing trusts is nothing', async () => {
@@ -314,4 +385,48 @@ test.each([
   const sql = `create table ${table}; create table things (ref int); ${rls(name, 'things')}
     create policy own on ${name} using (user_id = auth.uid()); create policy trusts on things for select using (${trust})`;
   expect(await levelsOf(RULE, sql)).toEqual(levels);
+});
+
+describe('within a tenant', () => {
+  const SCHEMA = `
+    create table orgs (id uuid primary key, name text, owner_id uuid);
+    create table members (org_id uuid not null, user_id uuid not null, role text not null default 'member');
+    create table bills (org_id uuid);
+    ${rls('orgs', 'members', 'bills')}
+    ${sqlHelper('in_org(org uuid)', 'boolean', 'select exists (select from members where org_id = org and user_id = auth.uid())')}
+    ${sqlHelper('runs(org uuid)', 'boolean', "select exists (select from members where org_id = org and user_id = auth.uid() and role = 'admin')")}
+    create policy reads on orgs for select using (in_org(id));`;
+  const FOR_ADMINS = 'create policy admins on bills for select using (runs(org_id));';
+  const attack = (statement) => ({
+    rows: `insert into orgs values ('${HOME}', '', '${BOB}'); insert into bills values ('${HOME}');
+      insert into members values ('${HOME}', '${ANN}', 'member'), ('${HOME}', '${BOB}', 'admin')`,
+    as: AS_ANN,
+    statements: [statement, 'select from bills'],
+  });
+  const adding = (check) => `${SCHEMA} ${FOR_ADMINS} create policy adds on members for insert with check (${check});`;
+  const addingAdmin = attack(`insert into members values ('${HOME}', '${ANN}', 'admin')`);
+
+  test('a member adds an admin', () => expectLeak(RULE, adding('in_org(org_id)'), addingAdmin, 'warning'));
+  test('unless the role is pinned', () => expectSound(RULE, adding("in_org(org_id) and role = 'member'"), addingAdmin));
+
+  test('the help keeps a policy that admins add members through', async () => {
+    const finding = await expectLeak(RULE, adding('user_id = auth.uid() or runs(org_id)'), addingAdmin);
+    expect(finding.help).not.toContain('drop policy');
+  });
+
+  test("the help keeps a member from taking an admin's row", () =>
+    expectLeak(
+      RULE,
+      `${SCHEMA} ${FOR_ADMINS} create policy edits on members for update using (in_org(org_id));`,
+      attack(`update members set user_id = '${ANN}'`),
+    ));
+
+  test('a member makes themselves the owner', () =>
+    expectLeak(
+      RULE,
+      `${SCHEMA} create policy edits on orgs for update using (in_org(id));
+      create policy owners on bills for select using (org_id in (select id from orgs where owner_id = auth.uid()));`,
+      attack(`update orgs set owner_id = '${ANN}'`),
+      'warning',
+    ));
 });

@@ -52,3 +52,13 @@ test.each([
   const sql = `create table ${table} (${column}); ${rls(table)} create policy p on ${table} for select using (true)`;
   expect(await levelsOf(RULE, sql)).toEqual(level ? [`${level} ${table}`] : []);
 });
+
+test.each([
+  ['api_keys (key text)', ['error api_keys']],
+  ['secrets (name text, value text)', ['error secrets']],
+  ['settings (key text, value text)', []],
+  ['design_tokens (name text, value text)', []],
+  ['customers (email text)', ['warning customers']],
+])('the table tells what %s holds', async (table, levels) => {
+  expect(await levelsOf(RULE, `create table ${table}`)).toEqual(levels);
+});

@@ -73,6 +73,14 @@ test.each([
   ['documents (org_id uuid, is_public boolean)', 'p', 'select using (is_public)', undefined],
   ['documents (user_id uuid, status text)', 'p', "select using (status = 'published')", undefined],
   ['documents (org_id uuid)', 'p', 'select to authenticated using (org_id is null)', undefined],
+  ['ledgers (account_id uuid not null)', 'p', `select ${SIGNED_IN}`, 'warning'],
+  ['events (tenant_id uuid not null)', 'p', `select ${SIGNED_IN}`, 'warning'],
+  ['events (tenant_id uuid not null)', 'p', 'select using (true)', undefined],
+  ['deals (org_id uuid not null, state text)', 'p', "select to authenticated using (state = 'open')", 'warning'],
+  ['drafts (created_by uuid not null)', 'p', `select ${SIGNED_IN}`, 'warning'],
+  ['units (created_by uuid)', 'p', `select ${SIGNED_IN}`, undefined],
+  ['orders (customer_id uuid not null references auth.users)', 'p', `select ${SIGNED_IN}`, 'error'],
+  ['orders (approved_by uuid not null references auth.users)', 'p', `select ${SIGNED_IN}`, undefined],
   ['widgets (user_id uuid not null)', 'p', `select ${SIGNED_IN}`, 'warning'],
   ['orgs (id uuid primary key)', 'p', 'select to authenticated using (true)', 'warning'],
   ['orders (user_id uuid not null)', '"Anyone can read orders"', 'select using (true)', 'warning'],
@@ -116,4 +124,23 @@ test("files are their uploader's", async () => {
     policy('p', "using (bucket_id = 'scans' and (storage.foldername(name))[1] = auth.uid()::text)"),
     { ...files, as: AS_ANN },
   );
+});
+
+test('a branch for tokens with no tenant lets in whoever has just signed up', () =>
+  expectLeak(
+    RULE,
+    reading("auth.jwt() ->> 'org_id' is null or org_id::text = auth.jwt() ->> 'org_id'"),
+    attack,
+    'warning',
+  ));
+
+test('what has a list of members is a tenant, by any name', async () => {
+  const sql = `create table clinic_staff (clinic_id uuid, user_id uuid); create table visits (clinic_id uuid);
+    ${rls('clinic_staff', 'visits')} create policy p on visits for select ${SIGNED_IN}`;
+  expect(await levelsOf(RULE, sql)).toEqual(['warning visits']);
+});
+
+test('the open branch is found among more ways than are kept', async () => {
+  const branches = Array.from({ length: 600 }, (_, id) => `(id = ${id} and org_id::text = auth.jwt() ->> 'org')`);
+  expect(await levelsOf(RULE, reading([...branches, 'auth.uid() is not null'].join(' or ')))).toEqual(['error deals']);
 });

@@ -76,9 +76,7 @@ test.each([
   ],
   [
     'a trigger that sets the org',
-    READS_OWN +
-      policy(`for insert with check (${AUTHOR})`) +
-      trigger('insert', `NEW.org_id := '${HOME}'`),
+    READS_OWN + policy(`for insert with check (${AUTHOR})`) + trigger('insert', `NEW.org_id := '${HOME}'`),
     { ...planting, statements: [planting.statements, `select from docs where org_id = '${AWAY}'`] },
   ],
 ])('it stays with %s', (_, sql, attack) => expectSound(RULE, SCHEMA + sql, attack));
@@ -127,5 +125,40 @@ test.each([
   const [name] = table.split(' ');
   const sql = `${SCHEMA} create table ${table}; ${rls(name)} create policy r on ${name} for select using (${reads});
     create policy w on ${name} for insert with check (${check})`;
+  expect(await levelsOf(RULE, sql)).toEqual([]);
+});
+
+test('a trigger that only fills in a missing tenant guards nothing', () =>
+  expectLeak(
+    RULE,
+    SCHEMA +
+      policy(`for insert with check (${AUTHOR})`) +
+      trigger('insert', `if new.org_id is null then new.org_id := '${HOME}'; end if`),
+    planting,
+  ));
+
+test('a parent of their own does not place a row that is read by its tenant', () =>
+  expectLeak(
+    RULE,
+    `${SCHEMA} create table folders (id int primary key, owner_id uuid); ${rls('folders')}
+    create policy own on folders using (owner_id = auth.uid());
+    alter table docs add folder_id int default 1 references folders;
+    ${policy('for insert with check (folder_id in (select id from folders where owner_id = auth.uid()))')}`,
+    { ...planting, rows: `insert into folders values (1, '${ANN}'); ${rows}` },
+    'warning',
+  ));
+
+test.each([
+  ['only their own folder is read', '(storage.foldername(name))[1] = auth.uid()::text', ['warning objects']],
+  ['all of it is read', 'true', []],
+])('an upload to any folder of a bucket, where %s', async (_, condition, levels) => {
+  const sql = `create policy reads on storage.objects for select using (bucket_id = 'files' and ${condition});
+    create policy adds on storage.objects for insert to authenticated with check (bucket_id = 'files');`;
+  expect(await levelsOf(RULE, sql)).toEqual(levels);
+});
+
+test('a contact form that checks what is sent is ordinary', async () => {
+  const sql = `create table contact_requests (user_id uuid, body text); ${rls('contact_requests')}
+    create policy sends on contact_requests for insert with check (length(body) < 2000);`;
   expect(await levelsOf(RULE, sql)).toEqual([]);
 });

@@ -107,7 +107,7 @@ function namedScope(column: Column, model: Model): Scope | undefined {
   const isUser = parent !== undefined && namesProfileTable(parent.name);
   if (namesOwner(column) || (isUser && column.name === 'id')) return scope('owner', true);
   if (namesCreator(column) || (isUser && wordsOf(column.name).includes('created'))) return scope('owner', false);
-  if (isUser) return isOnlyUser(column) ? scope('owner', parent.origin === 'platform' && column.notNull) : undefined;
+  if (isUser) return isOnlyUser(column) ? scope('owner', parent.origin === 'platform') : undefined;
   if (parent && column.notNull && isKeptPrivate(parent, model)) return scope('parent', false);
   return mayBeTenant() && model.tables.some(({ name }) => groupListedIn(name) === word)
     ? scope('tenant', false)

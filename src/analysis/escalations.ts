@@ -1,5 +1,6 @@
 // Finds where a caller can write the very row that policies trust, and tells accidents from intent.
 import type { Writing } from './attempts.js';
+import { NO_WHERE_CLAUSE } from './escapes.js';
 import { letsThrough, realFiltersOf } from './filters.js';
 import {
   admitsToOwnTenant,
@@ -74,9 +75,18 @@ function escalate(trust: Trust, command: Writing, model: Model): Escalation[] {
       rights.obstacleTo(trusting) ??
       verdict.reservation ??
       (trust.hook && `It reaches their token through ${trust.hook.name}(), if that hook is enabled.`) ??
+      (command === 'update' && hidesRow(forgery.need, write, model) ? NO_WHERE_CLAUSE : undefined) ??
       (isLimited ? 'It works only on a row in a certain state.' : undefined);
     return [{ write, trust, need: forgery.need, reservation }];
   });
+}
+
+/** Whether an ordinary user reads their row only by way of the tenant that they are about to leave. */
+function hidesRow(need: Need | undefined, { policy, caller }: Way, model: Model): boolean {
+  const reads = rightsOf(model)
+    .waysOf(policy.table, caller, 'select')
+    .filter(({ gates }) => gates.length === 0);
+  return need?.kind === 'link' && reads.length > 0 && reads.every((way) => tiesOn(way, need.column).length > 0);
 }
 
 /** The check of a new membership proves the tenant, and leaves the role to whoever writes it. */

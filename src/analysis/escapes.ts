@@ -20,6 +20,8 @@ export interface Escape {
   readonly reservation: string | undefined;
 }
 
+/** Postgres holds the new row to the SELECT policies whenever a statement reads a column. */
+export const NO_WHERE_CLAUSE = 'It takes an UPDATE with no WHERE clause, since the row must otherwise stay readable.';
 const OUTSIDERS = 'Outsiders may be meant to write there.';
 
 const isOrdinary = ({ gates, isUnknown }: Way) => gates.length === 0 && !isUnknown;
@@ -144,10 +146,7 @@ function byUpdate(check: Way, scope: Scope, model: Model): Escape | undefined {
   const isReadable = staysReadable(check, scope, model);
   const escape = (reservation?: string) => ({ check, scope, from, reservation });
   const isWeakerCheck = admitsStrangers(check) ? from !== undefined : isTied(own);
-  if (policy.check && isWeakerCheck)
-    return escape(
-      isReadable ? undefined : 'It takes an UPDATE with no WHERE clause, since the row must otherwise stay readable.',
-    );
+  if (policy.check && isWeakerCheck) return escape(isReadable ? undefined : NO_WHERE_CLAUSE);
   // An author may edit their row, and the policy forgets what an insert must prove.
   if (own.length === 0 || !isReadable || !isTied(inserts) || scope.kind !== 'tenant') return undefined;
   return escape(`An insert must tie ${scope.column.name} to the caller, but an update need not.`);

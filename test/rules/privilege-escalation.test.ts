@@ -10,6 +10,7 @@ import {
   plpgsqlHelper,
   rls,
   sqlHelper,
+  succeeds,
 } from '../support/attacks.js';
 import { levelsOf, lintSql } from '../support/lint.js';
 
@@ -420,6 +421,14 @@ describe('within a tenant', () => {
       `${SCHEMA} ${FOR_ADMINS} create policy edits on members for update using (in_org(org_id));`,
       attack(`update members set user_id = '${ANN}'`),
     ));
+
+  test('a move that hides the row from its writer takes an UPDATE with no WHERE clause', async () => {
+    const sql = `${SCHEMA} create policy reads on members for select using (in_org(org_id));
+      create policy edits on members for update using (user_id = auth.uid());`;
+    const moving = (where) => ({ ...attack(''), statements: `update members set org_id = '${AWAY}' ${where}` });
+    expect(await succeeds(sql, moving(`where user_id = '${ANN}'`))).toBe(false);
+    await expectLeak(RULE, sql, moving(''), 'warning');
+  });
 
   test('a member makes themselves the owner', () =>
     expectLeak(

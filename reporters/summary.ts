@@ -16,11 +16,12 @@ export function isClean(report: Report): boolean {
 }
 
 export function summaryLine(report: Report): string {
-  const { errors, warnings, infos, suppressed, files, tables, policies } = report.summary;
+  const { errors, warnings, infos, suppressed, known, files, tables, policies } = report.summary;
   const found = [count(errors, 'error'), count(warnings, 'warning'), count(infos, 'info'), `${suppressed} suppressed`];
+  if (known !== undefined) found.push(`${known} known`);
   const read = [count(files, 'file'), count(tables, 'table'), count(policies, 'policy', 'policies')];
   const counts = `${found.join(', ')} (${read.join(', ')})`;
-  const verdict = isClean(report) ? 'No problems found' : reservation(report);
+  const verdict = isClean(report) ? `No ${known ? 'new ' : ''}problems found` : reservation(report);
   return verdict === undefined ? counts : `${verdict}: ${counts}`;
 }
 

@@ -4,11 +4,13 @@ import type { Config, Level } from '../config/config.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
 
-export const COMMANDS = ['access', 'snapshot', 'explain', 'compile', 'probe'] as const;
+export const COMMANDS = ['access', 'diff', 'snapshot', 'explain', 'init', 'compile', 'probe'] as const;
 
 /** The formats of the commands that do not report findings. */
 const FORMATS: Partial<Record<(typeof COMMANDS)[number], readonly string[]>> = {
   access: ['text', 'json', 'markdown'],
+  diff: ['text', 'json', 'markdown'],
+  init: ['text'],
   snapshot: ['json'],
   explain: ['text'],
   compile: [],
@@ -27,10 +29,16 @@ const OPTIONS = {
   live: { type: 'boolean' },
   'project-ref': { type: 'string' },
   url: { type: 'string' },
+  baseline: { type: 'string' },
+  'update-baseline': { type: 'boolean' },
+  since: { type: 'string' },
+  staged: { type: 'boolean' },
   verbose: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
+
+const DEFAULT_BASELINE = 'safegres-lint.baseline.json';
 
 export interface Output {
   format: Format;
@@ -50,6 +58,9 @@ export interface Arguments {
   readonly verbose: boolean;
   /** The API that `probe` asks. */
   readonly url: string | undefined;
+  readonly baseline: { readonly file: string; readonly update: boolean } | undefined;
+  readonly since: string | undefined;
+  readonly staged: boolean;
   readonly source:
     | { readonly kind: 'replay' | 'embedded' }
     | { readonly kind: 'server'; readonly url: string | undefined }
@@ -79,13 +90,14 @@ export function parseArguments(args: readonly string[]): Arguments {
   if (positionals.some((operand) => /^postgres(ql)?:/.test(operand)))
     throw new InputError('A connection string goes after --db-url.');
   const named = COMMANDS.find((command) => command === positionals[0]);
-  if (last('url') && named !== 'probe' && !last('help'))
-    throw new InputError('--url belongs to probe. A connection string goes after --db-url.');
   const formats = named && FORMATS[named];
   if (named && formats && given.some(({ name, value }) => name === 'format' && !formats.includes(value)))
     throw new InputError(
       `${named} prints ${formats.map((format) => (format === 'json' ? 'JSON' : format)).join(', ') || 'SQL'} only.`,
     );
+  if (!last('help')) refuseClashes(named, given);
+  const update = last('update-baseline') !== undefined;
+  const baseline = last('baseline')?.value ?? (update ? DEFAULT_BASELINE : undefined);
   return {
     command: last('help') ? 'help' : last('version') ? 'version' : (named ?? 'lint'),
     operands: positionals.slice(named ? 1 : 0),
@@ -97,8 +109,24 @@ export function parseArguments(args: readonly string[]): Arguments {
     config: last('config')?.value,
     verbose: last('verbose') !== undefined,
     url: last('url')?.value,
+    baseline: baseline === undefined ? undefined : { file: baseline, update },
+    since: last('since')?.value,
+    staged: last('staged') !== undefined,
     source: sourceOf(given, choice('engine', ['replay', 'postgres'])),
   };
+}
+
+function refuseClashes(command: string | undefined, given: readonly Given[]): void {
+  const first = (...names: string[]) => given.find(({ name }) => names.includes(name))?.name;
+  if (first('url') && command !== 'probe')
+    throw new InputError('--url belongs to probe. A connection string goes after --db-url.');
+  const narrowing = first('baseline', 'update-baseline', 'since', 'staged');
+  if (command && narrowing) throw new InputError(`${command} does not take --${narrowing}.`);
+  const [live, fromGit] = [first('db-url', 'live', 'project-ref'), first('since', 'staged')];
+  const onFiles = fromGit ? `--${fromGit}` : command === 'diff' || command === 'init' ? command : undefined;
+  if (live && onFiles) throw new InputError(`${onFiles} is about files, so it cannot go with --${live}.`);
+  if (fromGit && first('update-baseline'))
+    throw new InputError(`A baseline holds all findings, so --update-baseline cannot go with --${fromGit}.`);
 }
 
 function sourceOf(given: readonly Given[], engine: string | undefined): Arguments['source'] {

@@ -21,6 +21,8 @@ const printing = (text: string): Command => ({
 const COMMANDS: Record<Arguments['command'], () => Command | Promise<Command>> = {
   lint: () => import('./commands/lint.js'),
   access: () => import('./commands/access.js'),
+  diff: () => import('./commands/diff.js'),
+  init: () => import('./commands/init.js'),
   snapshot: () => import('./commands/snapshot.js'),
   explain: () => import('./commands/explain.js'),
   compile: () => import('./commands/compile.js'),

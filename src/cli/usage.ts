@@ -3,6 +3,8 @@ export const USAGE = `Checks the row-level security that your Postgres migration
 Usage
   safegres-lint [path...]           Lint a project root, a folder, SQL files, Safegres documents, or - for stdin (default: .)
   safegres-lint access [table]      Show who can do what to which rows; takes paths too
+  safegres-lint diff REF [path...]  Show what this branch does to access, since a git ref
+  safegres-lint init [path...]      Write a config, a pre-commit hook and a workflow
   safegres-lint snapshot [path...]  Print the tables, views, policies and functions as JSON
   safegres-lint explain [rule]      List the rules, or explain one
   safegres-lint compile [path...]   Print Safegres documents as CREATE POLICY statements
@@ -16,6 +18,10 @@ Options
   --preset PRESET    recommended (default) or strict
   --platform NAME    What exists before the first migration: supabase or postgres (default: detected)
   --config FILE      Use this config instead of the nearest one
+  --staged           Lint git's index, and report only what the commit introduces
+  --since REF        Report only what is new since a git ref
+  --baseline FILE    Leave out the findings in this file
+  --update-baseline  Write today's findings to that file (default: safegres-lint.baseline.json)
   --db-url URL       Read a live database, and compare it with the migrations if they are at hand
   --live             The same, from DATABASE_URL or the PG* variables
   --project-ref REF  The same through Supabase's Management API, with SUPABASE_ACCESS_TOKEN

@@ -51,6 +51,8 @@ export interface Summary {
   readonly warnings: number;
   readonly infos: number;
   readonly suppressed: number;
+  /** Left out by a baseline, --since or --staged. Absent without those. */
+  readonly known?: number;
   readonly files: number;
   readonly tables: number;
   readonly policies: number;

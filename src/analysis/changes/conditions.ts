@@ -1,0 +1,67 @@
+// A way as a set of conditions that no rename or rewrite changes. One way covers another if it has only some of its conditions.
+import type { Expr } from '../../catalog/expression.js';
+import type { Routine } from '../../catalog/model.js';
+import { printSql } from '../../catalog/print.js';
+import { bodyOf } from '../bodies.js';
+import { shapeOf } from '../json-filters.js';
+import { columnsOf, isPresenceTest, type Predicate, type RowVariable, type Term, termsOf } from '../predicate/model.js';
+import { readsOf } from '../reads.js';
+import type { Way } from '../rights.js';
+import { isLookup } from '../ways.js';
+import type { Lineage } from './lineage.js';
+
+const MIRRORED: Partial<Record<string, string>> = { '=': '=', '<>': '<>', '<': '>', '>': '<', '<=': '>=', '>=': '<=' };
+
+export function conditionsOf(way: Way, lineage: Lineage): Set<string> {
+  const { ties, gates, filters, path, clause, isUnknown } = way;
+  const parts = [...ties.flatMap((tie) => ('lookup' in tie ? [tie.lookup] : [])), ...gates, ...filters];
+  const rows = parts.filter(isLookup).flatMap((lookup) => lookup.rows);
+  const rowKey = (row: RowVariable) =>
+    `${lineage.keyOf(row.relation)}#${rows.filter(({ relation }) => relation === row.relation).indexOf(row)}`;
+  const termKey = (term: Term): string => {
+    if (term.kind === 'column') return `${rowKey(term.row)}.${term.column ? lineage.keyOf(term.column) : term.name}`;
+    if (term.kind === 'derived') return `f(${term.from.map(termKey).join()})`;
+    return term.kind === 'setting' ? term.name : JSON.stringify(term);
+  };
+  const keyOf = (predicate: Predicate): string => {
+    if (typeof predicate === 'boolean') return String(predicate);
+    if ('args' in predicate) return `${predicate.kind}(${predicate.args.map(keyOf).sort().join()})`;
+    if (predicate.kind === 'not') return `not(${keyOf(predicate.arg)})`;
+    if (predicate.kind === 'exists') return `exists(${rowKey(predicate.row)},${keyOf(predicate.where)})`;
+    const terms = termsOf(predicate).map(termKey);
+    if (predicate.kind !== 'compare') return `${predicate.kind}(${terms.join()})`;
+    // A derived term does not say how it is computed.
+    if (termsOf(predicate).some(({ kind }) => kind === 'derived'))
+      return `${predicate.operator}(${terms.join()})${shapeOf(predicate.expr)}`;
+    const mirrored = MIRRORED[predicate.operator];
+    const spellings = [terms.join(predicate.operator), ...(mirrored ? [terms.toReversed().join(mirrored)] : [])];
+    return spellings.sort()[0] ?? '';
+  };
+  const computed = path.atoms.filter((atom) => termsOf(atom).some(({ kind }) => kind === 'derived'));
+  const atoms = [...parts.flatMap((part) => (isLookup(part) ? part.atoms : [part])), ...computed];
+  const compared = new Set(atoms.flatMap((atom) => (atom.kind === 'compare' ? columnsOf(atom).map(termKey) : [])));
+  return new Set([
+    ...rows.map(rowKey),
+    ...atoms
+      .filter((atom) => !isPresenceTest(atom) || !termsOf(atom).every((term) => compared.has(termKey(term))))
+      .map(keyOf),
+    ...ties.map((tie) =>
+      'lookup' in tie
+        ? `${tie.kind === 'parent' ? 'visible' : 'own'} ${tie.columns.map(termKey).sort().join()}`
+        : `${tie.columns.map(termKey).sort().join()} is ${termKey(tie.input)}`,
+    ),
+    ...(isUnknown ? [textOf(clause.expr)] : []),
+  ]);
+}
+
+/** What cannot be followed is compared as it is written, with the bodies of all that it calls. */
+function textOf(expr: Expr): string {
+  const { file, start, end } = expr.excerpt.span;
+  const calledBy = (root: Expr) => readsOf(root).calls.flatMap(({ routines }) => routines);
+  const called = new Set<Routine>(calledBy(expr));
+  for (const routine of called) for (const next of bodyOf(routine)?.evaluates.flatMap(calledBy) ?? []) called.add(next);
+  return JSON.stringify([
+    printSql(expr, { path: [] }) ?? file.text.slice(start, end),
+    ...[...called].map(({ source }) => source?.text),
+  ]);
+}

@@ -1,0 +1,106 @@
+import { expect, test } from 'vitest';
+import { diffAccess } from '../../src/engine/diff.js';
+import { rls, sqlHelper } from '../support/attacks.js';
+import { cli } from '../support/cli.js';
+import { repositoryWith } from '../support/git.js';
+
+const MINE = 'org_id in (select org_id from members where user_id = auth.uid())';
+const BASE = `
+  create table members (org_id uuid, user_id uuid, role text);
+  create table invoices (id int, org_id uuid, user_id uuid, total int);
+  ${rls('members', 'invoices')}
+  revoke all on members from anon;
+  create policy own on members for select to authenticated using (user_id = auth.uid());
+  create policy reads on invoices for select to authenticated using (${MINE});
+  create policy edits on invoices for update to authenticated using (user_id = auth.uid());
+  create view totals with (security_invoker) as select total from invoices;
+  create function report() returns int language sql security definer as 'select 1';
+  revoke execute on function report from public, anon;
+  insert into storage.buckets (id, name) values ('scans', 'scans');`;
+
+function branchWith(sql) {
+  const { root, write } = repositoryWith({ 'supabase/config.toml': '', 'supabase/migrations/1_a.sql': BASE });
+  write({ 'supabase/migrations/2_b.sql': sql });
+  return root;
+}
+
+const changesBy = async (sql) =>
+  (await diffAccess({ cwd: branchWith(sql), paths: [] }, 'main')).changes.map(
+    ({ direction, message }) => `${direction}: ${message}`,
+  );
+
+test.each([
+  'alter table invoices rename to bills; alter table bills rename org_id to tenant; alter policy reads on bills rename to sees',
+  'alter table members rename to seats; alter view totals rename to sums; alter function report rename to summary',
+  'alter policy edits on invoices using ((select auth.uid()) = user_id) with check (user_id = auth.uid())',
+  'alter policy reads on invoices using (exists (select from members m where m.user_id = auth.uid() and invoices.org_id = m.org_id))',
+  `create schema private; ${sqlHelper('private.my_orgs()', 'setof uuid', 'select org_id from members where user_id = auth.uid()')}
+    alter policy reads on invoices using (org_id in (select private.my_orgs()))`,
+  `create policy again on invoices for select to authenticated using (${MINE} and total > 0)`,
+  'create policy server on invoices to service_role using (true); alter table invoices add note text; create index on invoices (id)',
+  'alter policy edits on invoices to public using (auth.uid() is not null and user_id = auth.uid())',
+])('no change: %s', async (sql) => {
+  expect(await changesBy(sql)).toEqual([]);
+});
+
+test.each([
+  [
+    'create policy open on invoices for select to anon using (true)',
+    'widened: anon can now read all rows of public.invoices.',
+  ],
+  [
+    'alter view totals reset (security_invoker)',
+    'widened: The view public.totals lost security_invoker, so it bypasses RLS.',
+  ],
+  ['grant execute on function report to anon', "widened: anon can now call public.report() with its owner's rights."],
+  ['update storage.buckets set public = true', 'widened: The bucket "scans" is now public.'],
+  [
+    'alter policy edits on invoices with check (true)',
+    'widened: An update of public.invoices by authenticated may now leave all rows (before: own rows by user_id).',
+  ],
+  [
+    'drop policy edits on invoices',
+    'narrowed: authenticated can no longer update public.invoices (before: own rows by user_id).',
+  ],
+  [
+    `alter policy reads on invoices using (${MINE.slice(0, -1)} and role = 'admin'))`,
+    'narrowed: authenticated can now read public.invoices: rows of own org via members if members.role is admin (before: rows of own org via members).',
+  ],
+  [
+    'revoke update on invoices from authenticated; grant update (total) on invoices to authenticated',
+    'narrowed: authenticated can now update public.invoices: own rows by user_id (only total) (before: own rows by user_id).',
+  ],
+  [
+    'alter policy reads on invoices using (user_id = auth.uid())',
+    'unclear: authenticated can now read public.invoices: own rows by user_id (before: rows of own org via members).',
+  ],
+  [
+    "create or replace function report() returns int language sql security definer as 'select 2'",
+    "unclear: public.report(), which runs with its owner's rights, has another body.",
+  ],
+])('%s', async (sql, change) => {
+  expect(await changesBy(sql)).toEqual([change]);
+});
+
+test('each format says it, with its place', () => {
+  const root = branchWith('-- New\ncreate table "a|b" (id int); revoke all on "a|b" from authenticated;');
+  const message = 'anon can now read, insert, update and delete all rows of public.a|b (RLS is off).';
+  const output = (format) => cli(['diff', 'main', '--format', format], root);
+  expect(output('text')).toMatchObject({
+    status: 0,
+    stdout: `widened   ${message}\n          --> supabase/migrations/2_b.sql:2\n\n1 widened, 0 unclear, 0 narrowed\n`,
+  });
+  expect(output('markdown').stdout).toContain(
+    `| widened | ${message.replace('|', '\\|')} | supabase/migrations/2_b.sql:2 |`,
+  );
+  expect(JSON.parse(output('json').stdout)).toMatchObject({
+    version: 1,
+    changes: [{ direction: 'widened', role: 'anon', subject: { kind: 'table', name: 'a|b' }, location: { line: 2 } }],
+  });
+});
+
+test('a statement that does not parse is not taken for no change', () => {
+  expect(cli(['diff', 'main'], branchWith('creat tabel x;')).stdout).toContain(
+    'No change of access was seen, but see the notes.',
+  );
+});

@@ -67,7 +67,8 @@ export function bindRelation(node: RangeVar, context: Context): Source {
     return { kind: 'query', query: common.query, alias: alias ?? name.name, names: renamed(common.names, node.alias) };
   const relation = common ? undefined : (context.lookup.relation(name) ?? context.missingRelation?.(name));
   if (!relation) return { kind: 'opaque', alias: alias ?? name.name, args: [], recursion: common?.recursion };
-  return { kind: 'relation', ...siteOf(context, node), relation, alias };
+  const columnAliases = node.alias?.colnames && strings(node.alias.colnames);
+  return { kind: 'relation', ...siteOf(context, node), relation, alias, columnAliases };
 }
 
 function bindFunction(node: RangeFunction, context: ScopedContext): Source {

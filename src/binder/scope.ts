@@ -1,5 +1,15 @@
 import type { WindowDef } from '@pgsql/types';
-import type { ColumnExpr, Expr, Output, Query, Recursion, Site, Source } from '../catalog/expression.js';
+import type {
+  ColumnExpr,
+  Expr,
+  Output,
+  Query,
+  Recursion,
+  RelationSource,
+  Site,
+  Source,
+} from '../catalog/expression.js';
+import type { Column } from '../catalog/model.js';
 
 export interface CommonTable {
   /** Undefined while a recursive query refers to itself. */
@@ -11,7 +21,8 @@ export interface CommonTable {
 const SYSTEM_COLUMNS = new Set(['ctid', 'xmin', 'xmax', 'cmin', 'cmax', 'tableoid']);
 
 export function columnNames(source: Source): readonly string[] {
-  if (source.kind === 'relation') return source.relation.columns.map(({ name }) => name);
+  if (source.kind === 'relation')
+    return source.relation.columns.map(({ name }, place) => source.columnAliases?.[place] ?? name);
   return source.kind === 'opaque' ? (source.recursion?.names ?? []) : source.names;
 }
 
@@ -27,9 +38,14 @@ export function isFullyKnown(source: Source): boolean {
 }
 
 export function columnOf(source: Source, name: string, site: Site): ColumnExpr {
-  const column = source.kind === 'relation' ? source.relation.columns.find((each) => each.name === name) : undefined;
-  const position = source.kind === 'relation' ? -1 : columnNames(source).indexOf(name);
-  return { kind: 'column', ...site, source, name, column, position };
+  if (source.kind !== 'relation')
+    return { kind: 'column', ...site, source, name, column: undefined, position: columnNames(source).indexOf(name) };
+  const column = columnCalled(source, name);
+  return { kind: 'column', ...site, source, name: column?.name ?? name, column, position: -1 };
+}
+
+function columnCalled({ relation, columnAliases }: RelationSource, name: string): Column | undefined {
+  return relation.columns.find((column, place) => (columnAliases?.[place] ?? column.name) === name);
 }
 
 export function outputsOf(source: Source, site: Site): Output[] {
@@ -40,7 +56,7 @@ export function outputsOf(source: Source, site: Site): Output[] {
 }
 
 function hasColumn(source: Source, name: string): boolean {
-  if (source.kind === 'relation') return source.relation.columns.some((column) => column.name === name);
+  if (source.kind === 'relation') return columnCalled(source, name) !== undefined;
   return columnNames(source).includes(name);
 }
 

@@ -129,6 +129,8 @@ export interface RelationSource extends Site {
   readonly kind: 'relation';
   readonly relation: Relation;
   readonly alias: string | undefined;
+  /** Other names for its first columns, as in `t (a, b)`. They serve only while names are bound. */
+  readonly columnAliases?: readonly string[] | undefined;
 }
 
 export interface QuerySource {

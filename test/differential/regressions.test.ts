@@ -44,6 +44,12 @@ test.each(
     'a copied column stays generated': `create table t (a int, b int generated always as (a) stored);
       create table u (like t including all); create table v (like t including all); create table w () inherits (t);
       alter table u drop a cascade`,
+    'a join keeps its column through a rename': `create table a (id uuid, data int); create table b (id uuid, data int);
+      create view v as select a.id from a natural join b; alter table b rename data to other;
+      create table t (org_id uuid, user_id uuid); alter table t enable row level security;
+      create policy p on t using (user_id = auth.uid()) with check (org_id in (select id from v))`,
+    'a column alias means its column': `create table m (org_id int, user_id uuid); create table t (org_id int);
+      create policy p on t using (org_id in (select o from m x (o, u))); alter table m drop org_id cascade`,
     'CREATE SCHEMA grants last': `create table t (); create schema s grant select on t to anon create table t ()`,
     'an atomic body follows a rename': `create table t (id int); ${DEFINER} begin atomic select exists (select from t); end;
       alter table t rename to old; create table t (id int); alter table t enable row level security;

@@ -38,7 +38,7 @@ const MAY_IMPORT = {
     types: ['config/config'],
   },
   engine: { layers: BELOW_ENGINE },
-  reporters: { modules: ['source/secrets'], types: ['engine/report', 'engine/access-types'] },
+  reporters: { modules: ['source/secrets'], types: ['engine/report', 'engine/access-types', 'engine/diff-types'] },
   eslint: { layers: ['source', 'app', 'analysis', 'rules', 'engine'] },
   cli: { layers: ['source', 'config', 'engine', 'reporters'] },
 };

@@ -60,8 +60,8 @@ export interface Rule {
   readonly isConfigured?: (house: HouseConfig) => boolean;
   /** The ids of more specific rules. Where one of them reports the same subject, this one does not. */
   readonly yieldsTo?: readonly string[];
-  /** It reports nothing on files alone. */
-  readonly needsDatabase?: true;
+  /** It reports nothing on files alone. With `api`, only a probe gives it anything to report. */
+  readonly needsDatabase?: true | 'api';
   readonly summary: string;
   readonly description: string;
   readonly remedy: string;

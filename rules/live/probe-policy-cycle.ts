@@ -6,7 +6,7 @@ export const probePolicyCycle: Rule = {
   id: 'probe-policy-cycle',
   level: 'error',
   category: 'correctness',
-  needsDatabase: true,
+  needsDatabase: 'api',
   summary: 'A read that the running project fails, because its policies recurse.',
   description:
     'When policies read each other in a cycle, Postgres fails the statement and the API answers 500. The failure also hides what the policies would show, so mending it may open rows.',

@@ -7,7 +7,7 @@ export const probeReadable: Rule = {
   id: 'probe-readable',
   level: 'error',
   category: 'security',
-  needsDatabase: true,
+  needsDatabase: 'api',
   summary: 'Rows or files that the running project shows to anyone who has its public key.',
   description:
     'The public key ships in every copy of the app, so what it reads is public. The probe counts what the API really shows, and the migrations grade it: rows that they keep from anon are an error, and rows that a policy evidently publishes are a note.',

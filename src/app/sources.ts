@@ -2,7 +2,7 @@
 import { join, sep } from 'node:path';
 import { isDeclaration, isOnDisk, isScript, type Listing, skim } from './files.js';
 import { isMarkup } from './markup.js';
-import { Survey } from './survey.js';
+import type { Survey } from './survey.js';
 
 /** Paths are absolute. */
 export interface Sources {
@@ -23,8 +23,7 @@ const SERVICE_KEY = /SERVICE_ROLE|\.eyJpc3MiOiJzdXBhYmFzZS/;
 
 export const mentionsRowGate = (text: string): boolean => text.includes('@rowgate/');
 
-export function findSources(roots: readonly string[], search: Survey | ((folder: string) => Listing)): Sources {
-  const survey = search instanceof Survey ? search : new Survey(search);
+export function findSources(roots: readonly string[], survey: Survey): Sources {
   const found = [...new Set(roots.flatMap((root) => survey.of(root).files))];
   const folders = new Map(roots.flatMap((root) => [...survey.of(root).folders]));
   return {

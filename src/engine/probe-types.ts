@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { isDeclaration, isScript, skim } from '../app/files.js';
 import { findSources } from '../app/sources.js';
 import type { DatabaseType } from '../app/supabase/types.js';
+import { Survey } from '../app/survey.js';
 import type { Disk } from '../project/disk.js';
 import { isFile, isFolder } from '../project/paths.js';
 import type { Diagnostic } from '../source/diagnostic.js';
@@ -21,7 +22,7 @@ export interface Types {
 export async function readTypes(paths: readonly string[], disk: Disk): Promise<Types> {
   const absolute = (paths.length > 0 ? paths : ['.']).map((path) => resolve(disk.cwd, path));
   const named = absolute.filter((path) => isCodePath(path) && isFile(path));
-  const found = findSources(absolute.filter(isFolder), (folder) => disk.folder(folder));
+  const found = findSources(absolute.filter(isFolder), new Survey((folder) => disk.folder(folder)));
   const code = new Map([...found.code, ...named.filter(isScript).map((path) => [path, skim(path)] as const)]);
   const declarations = [...found.declarations, ...named.filter(isDeclaration)];
   if (code.size + declarations.length === 0) return { types: [], diagnostics: [] };

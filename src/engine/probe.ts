@@ -72,7 +72,7 @@ export async function runProbe(options: ProbeOptions): Promise<ProbeRun> {
   const found = rules.enabled.flatMap((rule) =>
     Array.from(rule.check(model), (problem) => ({ rule, problem, project: path })),
   );
-  const { kept, diagnostics } = sift(found, files, loaded, rules, true);
+  const { kept, diagnostics } = sift(found, files, loaded, rules, 'api');
   const findings = toFindings(kept, rules.all, (rule) => rules.levelOf(rule));
   const count = (level: Severity) => findings.filter(({ severity }) => severity === level).length;
   // A table that is empty today may need its suppression tomorrow.

@@ -42,7 +42,7 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     files,
     loaded,
     rules,
-    options.backend !== undefined && options.backend.kind !== 'embedded',
+    options.backend && options.backend.kind !== 'embedded' ? true : undefined,
   );
   const findings = toFindings(kept, rules.all, (rule) => rules.levelOf(rule));
   const report: Report = {
@@ -50,7 +50,7 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     findings,
     diagnostics: [
       ...databases.flatMap((database) => database.diagnostics),
-      ...withoutKnown(inApp?.diagnostics ?? [], databases),
+      ...withoutRepeated(inApp?.diagnostics ?? [], databases),
       ...unknownNames(databases, loaded),
       ...diagnostics,
     ].map(reportedDiagnostic),
@@ -78,7 +78,7 @@ export function describeRules(id?: string): RuleInfo[] {
 }
 
 /** The search for documents may have found the same broken script. */
-function withoutKnown(diagnostics: readonly Diagnostic[], databases: readonly Database[]): Diagnostic[] {
+function withoutRepeated(diagnostics: readonly Diagnostic[], databases: readonly Database[]): Diagnostic[] {
   const known = new Set(databases.flatMap((database) => database.diagnostics.map(({ message }) => message)));
   return diagnostics.filter(({ message }) => !known.has(message));
 }

@@ -27,7 +27,7 @@ export function sift(
   files: readonly SourceFile[],
   loaded: LoadedConfig,
   rules: RuleSet,
-  isLive: boolean,
+  reads: Rule['needsDatabase'],
 ): Sifted {
   const diagnostics: Diagnostic[] = [];
   const distinct = new Map(files.map((file) => [file.path, file]));
@@ -37,7 +37,7 @@ export function sift(
   ];
   // What a live database does not need, the files still may, and the other way round.
   const couldFire = (rule: Rule | undefined) =>
-    (rule?.needsDatabase ?? false) === isLive && (!rule || rules.enabled.includes(rule));
+    rule?.needsDatabase === reads && (!rule || rules.enabled.includes(rule));
   const unused = new Set(suppressions.filter(({ rule }) => couldFire(rule)));
   const kept = found.filter((each) => {
     const covering = suppressions.filter(({ rule, covers }) => (rule ?? each.rule) === each.rule && covers(each));

@@ -43,7 +43,7 @@ test('packed and installed, it has its command, its library, its types and its s
 
   const example = /```js\n(.*?)```/s.exec(readFileSync('docs/library.md', 'utf8'))[1];
   writeFileSync(join(project, 'check.js'), example);
-  expect(run(process.execPath, ['check.js'], project)).toContain('warnings: 8');
+  expect(run(process.execPath, ['check.js'], project)).toContain('warnings: 12');
   writeFileSync(join(project, 'check.ts'), example);
   run(
     process.execPath,

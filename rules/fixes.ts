@@ -1,5 +1,5 @@
 // The pieces that the SQL in help texts is made of.
-import { clausesOf } from '../src/analysis/policy-uses.js';
+import { clausesOf } from '../src/analysis/grants/policy-uses.js';
 import type { Catalog } from '../src/catalog/catalog.js';
 import type { Expr, Query } from '../src/catalog/expression.js';
 import { clipName, schemasOnPath, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';

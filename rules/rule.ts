@@ -1,4 +1,4 @@
-import type { Application } from '../src/analysis/application.js';
+import type { Application } from '../src/analysis/clients/application.js';
 import type { Model } from '../src/analysis/model.js';
 import type { Column, Doubt, Extension, Policy, Routine, Table, View } from '../src/catalog/model.js';
 import type { HouseConfig } from '../src/config/config.js';

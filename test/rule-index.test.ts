@@ -1,4 +1,4 @@
-// docs/rules.md is made from the rules' own metadata: `npx vitest run -u test/rule-index` writes it.
+// docs/rules.md is made from the rules' own metadata: `npx vitest run test/rule-index -u` writes it.
 import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
 import { RULES } from '../rules/index.js';

@@ -1,8 +1,8 @@
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { clausesOf, ownPolicies, rolesBoundBy } from '../../src/analysis/policy-uses.js';
+import { clausesOf, ownPolicies, rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { readsOf } from '../../src/analysis/reads.js';
-import { findIdleRevokes, type IdleRevoke } from '../../src/analysis/revokes.js';
+import { findIdleRevokes, type IdleRevoke } from '../../src/analysis/grants/revokes.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Clause, Relation, Role, Routine, Schema, Table, View } from '../../src/catalog/model.js';
 import { quoteName } from '../../src/catalog/quote.js';

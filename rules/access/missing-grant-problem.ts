@@ -1,11 +1,11 @@
 // What a finding of policy-missing-grant says.
 import { PARTS } from '../../src/analysis/access.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { type Lack, lacksInHelpers, lacksToEvaluate, lacksToReach } from '../../src/analysis/policy-needs.js';
-import type { Use } from '../../src/analysis/policy-uses.js';
+import { type Lack, lacksInHelpers, lacksToEvaluate, lacksToReach } from '../../src/analysis/grants/policy-needs.js';
+import type { Use } from '../../src/analysis/grants/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { callerColumnsOf } from '../../src/analysis/predicate/paths.js';
-import { isLater } from '../../src/analysis/revokes.js';
+import { isLater } from '../../src/analysis/grants/revokes.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Policy, Role, Routine } from '../../src/catalog/model.js';
 import { hasPrivilege, rolesOf } from '../../src/catalog/privileges.js';

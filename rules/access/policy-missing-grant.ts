@@ -1,6 +1,6 @@
 import type { Model } from '../../src/analysis/model.js';
-import { lacksInHelpers, lacksToEvaluate, lacksToReach } from '../../src/analysis/policy-needs.js';
-import { admitsNoClient, mayBeEnforced, ownPolicies, type Use, usesOf } from '../../src/analysis/policy-uses.js';
+import { lacksInHelpers, lacksToEvaluate, lacksToReach } from '../../src/analysis/grants/policy-needs.js';
+import { admitsNoClient, mayBeEnforced, ownPolicies, type Use, usesOf } from '../../src/analysis/grants/policy-uses.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Policy, Role } from '../../src/catalog/model.js';
 import type { Rule } from '../rule.js';

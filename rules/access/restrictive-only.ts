@@ -1,5 +1,5 @@
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { admitsNoClient, clausesOf, commandsOf, type Use, usesOf } from '../../src/analysis/policy-uses.js';
+import { admitsNoClient, clausesOf, commandsOf, type Use, usesOf } from '../../src/analysis/grants/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { callerColumnsOf } from '../../src/analysis/predicate/paths.js';
 import { readsOf } from '../../src/analysis/reads.js';

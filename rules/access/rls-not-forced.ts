@@ -1,5 +1,5 @@
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { clausesOf, ownPolicies } from '../../src/analysis/policy-uses.js';
+import { clausesOf, ownPolicies } from '../../src/analysis/grants/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Relation, Role, Table } from '../../src/catalog/model.js';

@@ -1,4 +1,4 @@
-import type { Application } from '../../src/analysis/application.js';
+import type { Application } from '../../src/analysis/clients/application.js';
 import type { Chain } from '../../src/app/bundles/bundle.js';
 import type { Span } from '../../src/source/source-file.js';
 import type { Note, Problem, Rule } from '../rule.js';

@@ -1,5 +1,5 @@
-import type { Application } from '../../src/analysis/application.js';
-import { type Denial, denialOf, denialOfCall, signOfDrift } from '../../src/analysis/denials.js';
+import type { Application } from '../../src/analysis/clients/application.js';
+import { type Denial, denialOf, denialOfCall, signOfDrift } from '../../src/analysis/clients/denials.js';
 import type { Model } from '../../src/analysis/model.js';
 import type { Query, Target } from '../../src/app/supabase/queries.js';
 import { type Command, COMMANDS, type Relation, type Routine } from '../../src/catalog/model.js';

@@ -1,4 +1,4 @@
-import type { AppDatabase } from '../../src/analysis/application.js';
+import type { AppDatabase } from '../../src/analysis/clients/application.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import type { TypedSchema } from '../../src/app/supabase/types.js';
 import { COMMANDS, type Relation, type Routine, type Schema } from '../../src/catalog/model.js';

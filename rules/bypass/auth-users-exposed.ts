@@ -1,5 +1,5 @@
 import { CHECKED, OPEN } from '../../src/analysis/trial/value.js';
-import { readsThrough, writesThrough } from '../../src/analysis/views.js';
+import { readsThrough, writesThrough } from '../../src/analysis/bypass/views.js';
 import type { Relation } from '../../src/catalog/model.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';

@@ -1,5 +1,5 @@
 import { CHECKED, NEVER, OPEN, SHARED } from '../../src/analysis/trial/value.js';
-import { barrierOf, type ViewRead } from '../../src/analysis/views.js';
+import { barrierOf, type ViewRead } from '../../src/analysis/bypass/views.js';
 import type { Relation, View } from '../../src/catalog/model.js';
 import type { Severity } from '../rule.js';
 import { nameOf, whoActsAs } from '../wording.js';

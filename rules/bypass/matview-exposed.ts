@@ -1,4 +1,4 @@
-import { readersOf, readsThrough } from '../../src/analysis/views.js';
+import { readersOf, readsThrough } from '../../src/analysis/bypass/views.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf, whoActsAs } from '../wording.js';

@@ -1,6 +1,6 @@
 import type { Model } from '../../src/analysis/model.js';
 import { readsOf } from '../../src/analysis/reads.js';
-import { readersOf, readsThrough, writesThrough } from '../../src/analysis/views.js';
+import { readersOf, readsThrough, writesThrough } from '../../src/analysis/bypass/views.js';
 import type { Relation, View } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';

@@ -1,4 +1,4 @@
-import type { Disclosure } from '../../src/analysis/disclosure.js';
+import type { Disclosure } from '../../src/analysis/bypass/disclosure.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Doubt, Relation, Role, Routine } from '../../src/catalog/model.js';

@@ -1,4 +1,4 @@
-import { columnSpellingsOf, isCalled, tableCalled } from '../../src/analysis/house-names.js';
+import { columnSpellingsOf, isCalled, tableCalled } from '../../src/analysis/house/house-names.js';
 import { referencesOf } from '../../src/analysis/keys.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import type { Column, Table } from '../../src/catalog/model.js';

@@ -1,5 +1,5 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { isHiddenPartition } from '../../src/analysis/silos.js';
+import { isHiddenPartition } from '../../src/analysis/house/silos.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';

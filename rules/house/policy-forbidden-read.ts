@@ -1,5 +1,5 @@
-import { isCalled } from '../../src/analysis/house-names.js';
-import { clausesOf, ownPolicies } from '../../src/analysis/policy-uses.js';
+import { isCalled } from '../../src/analysis/house/house-names.js';
+import { clausesOf, ownPolicies } from '../../src/analysis/grants/policy-uses.js';
 import { readsOf } from '../../src/analysis/reads.js';
 import type { Relation } from '../../src/catalog/model.js';
 import type { Rule } from '../rule.js';

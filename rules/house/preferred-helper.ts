@@ -1,7 +1,7 @@
 import { bodyOf } from '../../src/analysis/bodies.js';
-import { isCalled } from '../../src/analysis/house-names.js';
+import { isCalled } from '../../src/analysis/house/house-names.js';
 import type { Model } from '../../src/analysis/model.js';
-import { clausesOf, exprsOf, ownPolicies, rolesBoundBy } from '../../src/analysis/policy-uses.js';
+import { clausesOf, exprsOf, ownPolicies, rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
 import { readsOf } from '../../src/analysis/reads.js';
 import type { CallExpr, Expr } from '../../src/catalog/expression.js';
 import type { Policy, Routine } from '../../src/catalog/model.js';

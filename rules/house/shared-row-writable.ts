@@ -1,7 +1,7 @@
-import { ownerColumnOf } from '../../src/analysis/house-names.js';
+import { ownerColumnOf } from '../../src/analysis/house/house-names.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { rightsOf } from '../../src/analysis/rights.js';
-import { SharedRows } from '../../src/analysis/shared-rows.js';
+import { rightsOf } from '../../src/analysis/rights/rights.js';
+import { SharedRows } from '../../src/analysis/house/shared-rows.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';
 import { spanOf } from '../../src/catalog/walk.js';

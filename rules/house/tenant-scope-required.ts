@@ -1,5 +1,5 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { isHiddenPartition, Silo } from '../../src/analysis/silos.js';
+import { isHiddenPartition, Silo } from '../../src/analysis/house/silos.js';
 import type { Table } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';
 import { spanOf } from '../../src/catalog/walk.js';

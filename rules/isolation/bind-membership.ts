@@ -1,4 +1,4 @@
-import type { UnboundCheck } from '../../src/analysis/memberships.js';
+import type { UnboundCheck } from '../../src/analysis/isolation/memberships.js';
 import { equalitiesOf } from '../../src/analysis/predicate/paths.js';
 import type { Catalog } from '../../src/catalog/catalog.js';
 import type { ColumnExpr, Expr, FromItem, RelationSource, Select } from '../../src/catalog/expression.js';

@@ -1,8 +1,8 @@
-import type { Escalation } from '../../src/analysis/escalations.js';
-import { isKey, reachesOwnRow } from '../../src/analysis/forgery.js';
+import type { Escalation } from '../../src/analysis/isolation/escalations.js';
+import { isKey, reachesOwnRow } from '../../src/analysis/isolation/forgery.js';
 import { isUniqueAlone } from '../../src/analysis/keys.js';
 import type { Model } from '../../src/analysis/model.js';
-import { rightsOf } from '../../src/analysis/rights.js';
+import { rightsOf } from '../../src/analysis/rights/rights.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import { findGrant } from '../../src/catalog/privileges.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';

@@ -1,9 +1,9 @@
-import { escalationsOf } from '../../src/analysis/escalations.js';
-import { isWideOpen } from '../../src/analysis/filters.js';
+import { escalationsOf } from '../../src/analysis/isolation/escalations.js';
+import { isWideOpen } from '../../src/analysis/rights/filters.js';
 import { audienceOf, isForm } from '../../src/analysis/intent.js';
 import type { Model } from '../../src/analysis/model.js';
-import { admitsAllRows, rightsOf, type Way } from '../../src/analysis/rights.js';
-import { isOwnKey, type Scope, scopesOf } from '../../src/analysis/scopes.js';
+import { admitsAllRows, rightsOf, type Way } from '../../src/analysis/rights/rights.js';
+import { isOwnKey, type Scope, scopesOf } from '../../src/analysis/tenancy/scopes.js';
 import type { Expr } from '../../src/catalog/expression.js';
 import type { Clause, Policy } from '../../src/catalog/model.js';
 import { conjunctsOf, spanOf } from '../../src/catalog/walk.js';

@@ -1,11 +1,11 @@
-import { missesInput, sessionInputsOf } from '../../src/analysis/callers.js';
-import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/filters.js';
+import { missesInput, sessionInputsOf } from '../../src/analysis/rights/callers.js';
+import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/rights/filters.js';
 import { natureOf } from '../../src/analysis/intent.js';
 import type { Model } from '../../src/analysis/model.js';
 import { type Atom, isAbsenceTest, isPresenceTest } from '../../src/analysis/predicate/model.js';
 import { isIdentity } from '../../src/analysis/predicate/session.js';
-import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
-import { scopesOf } from '../../src/analysis/scopes.js';
+import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights/rights.js';
+import { scopesOf } from '../../src/analysis/tenancy/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';
 import { verbsOf } from '../wording.js';

@@ -6,8 +6,8 @@ import {
   readsMetadata,
   USER_METADATA_CLAIM,
   USER_METADATA_COLUMN,
-} from '../../src/analysis/user-metadata.js';
-import { rightsOf, type Way } from '../../src/analysis/rights.js';
+} from '../../src/analysis/isolation/user-metadata.js';
+import { rightsOf, type Way } from '../../src/analysis/rights/rights.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';

@@ -1,6 +1,6 @@
-import { type Escalation, escalationsOf, selfAssignedRanks } from '../../src/analysis/escalations.js';
+import { type Escalation, escalationsOf, selfAssignedRanks } from '../../src/analysis/isolation/escalations.js';
 import { nounOf } from '../../src/analysis/keys.js';
-import type { Trust } from '../../src/analysis/trust.js';
+import type { Trust } from '../../src/analysis/isolation/trust.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Note, Problem, Rule } from '../rule.js';

@@ -2,8 +2,8 @@
 import type { Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { readsOf } from '../../src/analysis/reads.js';
-import { rightsOf } from '../../src/analysis/rights.js';
-import { type Scope, tiesOn } from '../../src/analysis/scopes.js';
+import { rightsOf } from '../../src/analysis/rights/rights.js';
+import { type Scope, tiesOn } from '../../src/analysis/tenancy/scopes.js';
 import type { Clause, Policy, Relation, Table } from '../../src/catalog/model.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';
 import { isBuiltIn } from '../../src/catalog/types.js';

@@ -1,9 +1,9 @@
-import { isWideOpen, picksOwnerlessRows, realFiltersOf } from '../../src/analysis/filters.js';
+import { isWideOpen, picksOwnerlessRows, realFiltersOf } from '../../src/analysis/rights/filters.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
 import { namesProfileTable, namesUser, wordsOf } from '../../src/analysis/names.js';
-import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
+import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights/rights.js';
 import { type Sensitivity, sensitivityOf } from '../../src/analysis/sensitivity.js';
-import type { Caller } from '../../src/analysis/callers.js';
+import type { Caller } from '../../src/analysis/rights/callers.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Column, Table } from '../../src/catalog/model.js';
 import { findGrant, hasPrivilege } from '../../src/catalog/privileges.js';

@@ -1,8 +1,8 @@
-import { isWideOpen } from '../../src/analysis/filters.js';
+import { isWideOpen } from '../../src/analysis/rights/filters.js';
 import { audienceOf } from '../../src/analysis/intent.js';
-import { judgeOpenWay } from '../../src/analysis/open-rows.js';
-import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
-import { scopesOf } from '../../src/analysis/scopes.js';
+import { judgeOpenWay } from '../../src/analysis/isolation/open-rows.js';
+import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights/rights.js';
+import { scopesOf } from '../../src/analysis/tenancy/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Rule } from '../rule.js';
 import { scopePolicy } from './scope-fix.js';

@@ -1,10 +1,10 @@
 import { PARTS } from '../../src/analysis/access.js';
 import { nounOf } from '../../src/analysis/keys.js';
-import { findUnboundChecks, type UnboundCheck, whyItMayBeMeant } from '../../src/analysis/memberships.js';
+import { findUnboundChecks, type UnboundCheck, whyItMayBeMeant } from '../../src/analysis/isolation/memberships.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { equalitiesOf } from '../../src/analysis/predicate/paths.js';
-import { admitsAnyUser, limitsRows } from '../../src/analysis/row-limits.js';
+import { admitsAnyUser, limitsRows } from '../../src/analysis/isolation/row-limits.js';
 import { type Clause, type Command, COMMANDS, type Policy, type Role } from '../../src/catalog/model.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import type { Problem, Rule } from '../rule.js';

@@ -1,9 +1,9 @@
-import { bucketOf } from '../../src/analysis/filters.js';
+import { bucketOf } from '../../src/analysis/rights/filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { nounOf } from '../../src/analysis/keys.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
-import type { Way } from '../../src/analysis/rights.js';
-import type { Scope } from '../../src/analysis/scopes.js';
+import type { Way } from '../../src/analysis/rights/rights.js';
+import type { Scope } from '../../src/analysis/tenancy/scopes.js';
 import type { Doubt } from '../../src/catalog/model.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Note, Problem } from '../rule.js';

@@ -1,7 +1,7 @@
-import { type Escape, findEscapes } from '../../src/analysis/escapes.js';
+import { type Escape, findEscapes } from '../../src/analysis/isolation/escapes.js';
 import type { Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
-import { rightsOf } from '../../src/analysis/rights.js';
+import { rightsOf } from '../../src/analysis/rights/rights.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { printPlainly } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';

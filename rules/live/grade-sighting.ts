@@ -1,17 +1,17 @@
 // Holds the rows that a probe saw against what the migrations let anon read.
-import { callerOf, missesInput } from '../../src/analysis/callers.js';
-import { mayUseColumn } from '../../src/analysis/disclosure.js';
-import { bucketOf, isWideOpen, picksOwnerlessRows, picksSharedRows } from '../../src/analysis/filters.js';
+import { callerOf, missesInput } from '../../src/analysis/rights/callers.js';
+import { mayUseColumn } from '../../src/analysis/bypass/disclosure.js';
+import { bucketOf, isWideOpen, picksOwnerlessRows, picksSharedRows } from '../../src/analysis/rights/filters.js';
 import { audienceOf, natureOf } from '../../src/analysis/intent.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
-import { judgeOpenWay } from '../../src/analysis/open-rows.js';
-import { type Probed, type ProbedBucket, storageObjectsOf } from '../../src/analysis/probe.js';
-import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights.js';
-import { scopesOf } from '../../src/analysis/scopes.js';
+import { judgeOpenWay } from '../../src/analysis/isolation/open-rows.js';
+import { type Probed, type ProbedBucket, storageObjectsOf } from '../../src/analysis/live/probe.js';
+import { admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights/rights.js';
+import { scopesOf } from '../../src/analysis/tenancy/scopes.js';
 import { sensitivityOf } from '../../src/analysis/sensitivity.js';
 import { trialOf } from '../../src/analysis/trial/trial.js';
 import { CHECKED, SHARED } from '../../src/analysis/trial/value.js';
-import { readsThrough } from '../../src/analysis/views.js';
+import { readsThrough } from '../../src/analysis/bypass/views.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Role, Table, View } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';

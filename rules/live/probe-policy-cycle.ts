@@ -1,4 +1,4 @@
-import { probeOf } from '../../src/analysis/probe.js';
+import { probeOf } from '../../src/analysis/live/probe.js';
 import type { Rule } from '../rule.js';
 import { placed, probedName } from './probed.js';
 

@@ -1,4 +1,4 @@
-import { probeOf, type Sighting } from '../../src/analysis/probe.js';
+import { probeOf, type Sighting } from '../../src/analysis/live/probe.js';
 import type { Rule } from '../rule.js';
 import { gradeSighting } from './grade-sighting.js';
 import { placed, probedName } from './probed.js';

@@ -1,4 +1,4 @@
-import type { Probed } from '../../src/analysis/probe.js';
+import type { Probed } from '../../src/analysis/live/probe.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Problem } from '../rule.js';
 

@@ -1,6 +1,6 @@
 import type { Access } from '../../src/analysis/access.js';
-import type { ExtraGrant, ObjectDrift } from '../../src/analysis/drift.js';
-import type { ServerDrift } from '../../src/analysis/server-drift.js';
+import type { ExtraGrant, ObjectDrift } from '../../src/analysis/live/drift.js';
+import type { ServerDrift } from '../../src/analysis/live/server-drift.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { fullName, quoteName, quoteText } from '../../src/catalog/quote.js';
 import { signatureOf } from '../../src/catalog/signature.js';

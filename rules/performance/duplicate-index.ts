@@ -1,4 +1,4 @@
-import { shapeOf } from '../../src/analysis/json-filters.js';
+import { shapeOf } from '../../src/analysis/performance/json-filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import type { CatalogObject, Index } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';

@@ -1,5 +1,5 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { commandsOf, rolesBoundBy } from '../../src/analysis/policy-uses.js';
+import { commandsOf, rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
 import { COMMANDS } from '../../src/catalog/model.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';

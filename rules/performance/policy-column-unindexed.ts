@@ -1,6 +1,6 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { rolesBoundBy } from '../../src/analysis/policy-uses.js';
-import { findUnindexedScopes } from '../../src/analysis/scoping-columns.js';
+import { rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
+import { findUnindexedScopes } from '../../src/analysis/performance/scoping-columns.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
 import { createIndexOn } from '../fixes.js';

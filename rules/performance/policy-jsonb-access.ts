@@ -1,4 +1,4 @@
-import { clausesOf, exprsOf, ownPolicies } from '../../src/analysis/policy-uses.js';
+import { clausesOf, exprsOf, ownPolicies } from '../../src/analysis/grants/policy-uses.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { columnsOf } from '../../src/analysis/predicate/model.js';
 import type { Column } from '../../src/catalog/model.js';

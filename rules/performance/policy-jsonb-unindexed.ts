@@ -1,4 +1,4 @@
-import { findJsonFilters, indexesOf, type JsonFilter, shapeOf } from '../../src/analysis/json-filters.js';
+import { findJsonFilters, indexesOf, type JsonFilter, shapeOf } from '../../src/analysis/performance/json-filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import type { Table } from '../../src/catalog/model.js';
 import { printSql } from '../../src/catalog/print.js';

@@ -1,6 +1,6 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { findPerRowCalls, lookupBrokenBySubquery } from '../../src/analysis/per-row-calls.js';
-import { clausesOf, mayBeEnforced, ownPolicies, rolesBoundBy } from '../../src/analysis/policy-uses.js';
+import { findPerRowCalls, lookupBrokenBySubquery } from '../../src/analysis/performance/per-row-calls.js';
+import { clausesOf, mayBeEnforced, ownPolicies, rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
 import type { CallExpr, Expr } from '../../src/catalog/expression.js';
 import type { Policy } from '../../src/catalog/model.js';
 import { printType, typeOf } from '../../src/catalog/types.js';

@@ -1,4 +1,4 @@
-import { indexesOf } from '../../src/analysis/json-filters.js';
+import { indexesOf } from '../../src/analysis/performance/json-filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import type { Expr } from '../../src/catalog/expression.js';
 import type { Column, Index } from '../../src/catalog/model.js';

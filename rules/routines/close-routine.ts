@@ -1,4 +1,4 @@
-import { mentionsOf } from '../../src/analysis/mentions.js';
+import { mentionsOf } from '../../src/analysis/bypass/mentions.js';
 import type { Model } from '../../src/analysis/model.js';
 import type { CatalogObject, Role, Routine } from '../../src/catalog/model.js';
 import { hasPrivilege } from '../../src/catalog/privileges.js';

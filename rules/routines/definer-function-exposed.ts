@@ -5,7 +5,7 @@ import {
   isPolicyTest,
   type Verdict,
   verdictOn,
-} from '../../src/analysis/definers.js';
+} from '../../src/analysis/bypass/definers.js';
 import type { Model } from '../../src/analysis/model.js';
 import { CREDENTIAL, OPEN, SECRET, SHARED } from '../../src/analysis/trial/value.js';
 import type { Role, Routine } from '../../src/catalog/model.js';

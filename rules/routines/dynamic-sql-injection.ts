@@ -1,5 +1,5 @@
-import { callersOf, isAddressable } from '../../src/analysis/definers.js';
-import { injectionsInto } from '../../src/analysis/injections.js';
+import { callersOf, isAddressable } from '../../src/analysis/bypass/definers.js';
+import { injectionsInto } from '../../src/analysis/bypass/injections.js';
 import { CHECKED, OPEN } from '../../src/analysis/trial/value.js';
 import { argumentTypes } from '../../src/catalog/signature.js';
 import { headOf } from '../../src/source/source-file.js';

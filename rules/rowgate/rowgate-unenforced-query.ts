@@ -1,4 +1,4 @@
-import type { Application } from '../../src/analysis/application.js';
+import type { Application } from '../../src/analysis/clients/application.js';
 import { type Bypass, type BypassKind, type RawSql, restricts, type TableUse } from '../../src/app/rowgate/model.js';
 import { appRule, groupedByPlace } from '../app/app-rule.js';
 import type { Problem } from '../rule.js';

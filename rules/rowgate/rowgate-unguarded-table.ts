@@ -1,4 +1,4 @@
-import { enforcingStores, gatedTablesOf } from '../../src/analysis/gated-tables.js';
+import { enforcingStores, gatedTablesOf } from '../../src/analysis/clients/gated-tables.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { appRule } from '../app/app-rule.js';
 import { nameOf } from '../wording.js';

@@ -1,5 +1,5 @@
-import type { Application } from '../../src/analysis/application.js';
-import { enforcingStores, type GatedTables, gatedTablesOf } from '../../src/analysis/gated-tables.js';
+import type { Application } from '../../src/analysis/clients/application.js';
+import { enforcingStores, type GatedTables, gatedTablesOf } from '../../src/analysis/clients/gated-tables.js';
 import { bareName, type Slot, type Store, type TablePolicy } from '../../src/app/rowgate/model.js';
 import type { Column, Relation } from '../../src/catalog/model.js';
 import type { Problem } from '../rule.js';

@@ -1,11 +1,11 @@
 // What unbound-membership reports in SQL from the names of Constructive's tables alone. That needs neither their
 // definitions nor a tenant column in the guarded table.
-import { entityKindOf } from '../../src/analysis/constructive.js';
+import { entityKindOf } from '../../src/analysis/tenancy/constructive.js';
 import { doubtsAbout, type Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
 import { type Atom, columnsOf, isOpaque, type RowVariable, termsOf } from '../../src/analysis/predicate/model.js';
 import { equalitiesOf, type Path } from '../../src/analysis/predicate/paths.js';
-import { admitsAnyUser } from '../../src/analysis/row-limits.js';
+import { admitsAnyUser } from '../../src/analysis/isolation/row-limits.js';
 import { PUBLIC } from '../../src/catalog/catalog.js';
 import { COMMANDS, type Policy } from '../../src/catalog/model.js';
 import type { Problem } from '../rule.js';

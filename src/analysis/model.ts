@@ -4,11 +4,11 @@ import type { Config, HouseConfig } from '../config/config.js';
 import type { SyntaxProblem } from '../source/diagnostic.js';
 import type { SourceFile } from '../source/source-file.js';
 import { Access, type Exposure } from './access.js';
-import { withConstructiveMemberships } from './constructive.js';
-import { type Drift, findDrift } from './drift.js';
+import { withConstructiveMemberships } from './tenancy/constructive.js';
+import { type Drift, findDrift } from './live/drift.js';
 import { findRecursions, type Recursion } from './recursion.js';
-import { NO_STATISTICS, type Statistics } from './statistics.js';
-import { Tenancy } from './tenancy.js';
+import { NO_STATISTICS, type Statistics } from './live/statistics.js';
+import { Tenancy } from './tenancy/tenancy.js';
 
 /** A lint of Supabase's security advisor. */
 export interface Advice {

@@ -1,7 +1,7 @@
-import { type GatedTables, gatedTablesOf } from '../analysis/gated-tables.js';
-import { cellOf } from '../analysis/matrix.js';
+import { type GatedTables, gatedTablesOf } from '../analysis/clients/gated-tables.js';
+import { cellOf } from '../analysis/rights/matrix.js';
 import { doubtsAbout } from '../analysis/model.js';
-import { rightsOf } from '../analysis/rights.js';
+import { rightsOf } from '../analysis/rights/rights.js';
 import { restricts } from '../app/rowgate/model.js';
 import { COMMANDS, type Table } from '../catalog/model.js';
 import { didYouMean } from '../config/suggest.js';

@@ -8,12 +8,12 @@ import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
 import { mayHoldRows } from '../safegres/signs.js';
 import { InputError } from '../source/input-error.js';
-import { findAppSources } from './app-files.js';
-import type { App } from './application.js';
+import { findAppSources } from './application/files.js';
+import type { App } from './application/application.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
-import { findDocumentFiles, isDocumentFile, rowFilesOf } from './document-files.js';
-import type { WrittenDocuments } from './documents.js';
-import type { Backend } from './real-database.js';
+import { findDocumentFiles, isDocumentFile, rowFilesOf } from './documents/files.js';
+import type { WrittenDocuments } from './documents/documents.js';
+import type { Backend } from './real/real-database.js';
 
 const MOST_PATHS_NAMED = 5;
 
@@ -54,7 +54,7 @@ export async function readWithApp(
   const { databases, code } = await read(input, loaded, true);
   return {
     databases,
-    app: code && new (await import('./application.js')).App(code, databases, loaded, resolve(input.cwd)),
+    app: code && new (await import('./application/application.js')).App(code, databases, loaded, resolve(input.cwd)),
   };
 }
 
@@ -71,7 +71,7 @@ async function read(
   const files = sources ? undefined : findDocumentFiles(paths, disk.cwd, survey);
   const code = wantsApp && !sources ? findAppSources(paths, disk, survey) : undefined;
   const written = files?.likely.length
-    ? await (await import('./documents.js')).readDocumentFiles(files, cwd)
+    ? await (await import('./documents/documents.js')).readDocumentFiles(files, cwd)
     : undefined;
   const isOptional = backend !== undefined && backend.kind !== 'embedded' && paths.length === 0;
   const replayed = await replayAll({ ...input, paths }, config, disk, written, code).catch((error: unknown) => {
@@ -82,7 +82,10 @@ async function read(
   const rows = replayed.flatMap((each) => rowFilesOf(each, sources ? undefined : cwd));
   if (!written && rows.length === 0 && !databases.some(({ metaschema }) => metaschema?.length))
     return { databases, code };
-  return { databases: await (await import('./documents.js')).withDocuments(databases, written, rows, config), code };
+  return {
+    databases: await (await import('./documents/documents.js')).withDocuments(databases, written, rows, config),
+    code,
+  };
 }
 
 async function fromBackend(
@@ -92,7 +95,7 @@ async function fromBackend(
   config: Config,
 ): Promise<Database[]> {
   if (!backend) return replayed;
-  const { readEmbedded, readLive } = await import('./real-database.js');
+  const { readEmbedded, readLive } = await import('./real/real-database.js');
   if (backend.kind !== 'embedded') return [await readLive(backend, replayed, wereNamed, config)];
   const databases: Database[] = [];
   for (const each of replayed) databases.push(await readEmbedded(backend, each, config));

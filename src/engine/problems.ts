@@ -1,10 +1,10 @@
 import type { Problem, Rule } from '../../rules/rule.js';
-import { counterpartOf } from '../analysis/counterparts.js';
+import { counterpartOf } from '../analysis/live/counterparts.js';
 import type { Model } from '../analysis/model.js';
 import { documentViewOf } from '../safegres/view.js';
 import { headOf, SourceFile, type Span } from '../source/source-file.js';
 import type { Database } from './database.js';
-import { findProblemsInDocument } from './document-problems.js';
+import { findProblemsInDocument } from './documents/problems.js';
 import { type Found, subjectOf } from './findings.js';
 import type { RuleSet } from './rule-set.js';
 

@@ -6,7 +6,7 @@ import type { Diagnostic } from '../source/diagnostic.js';
 import { adoptRule } from './adopt-rule.js';
 import type { CustomRule } from './custom-rule.js';
 import type { Database } from './database.js';
-import { withoutRepeats } from './document-problems.js';
+import { withoutRepeats } from './documents/problems.js';
 import { toFindings } from './findings.js';
 import { type Input, readConfig, readWithApp } from './input.js';
 import { reportedDiagnostic } from './locations.js';

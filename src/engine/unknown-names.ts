@@ -1,4 +1,4 @@
-import { columnSpellingsOf, isCalled, spellingsOf } from '../analysis/house-names.js';
+import { columnSpellingsOf, isCalled, spellingsOf } from '../analysis/house/house-names.js';
 import type { Catalog } from '../catalog/catalog.js';
 import type { Config } from '../config/config.js';
 import type { LoadedConfig } from '../config/load.js';

@@ -1,6 +1,6 @@
 // Runs the rules for application code on one file, as an editor has it.
 import type { Problem, Rule } from '../../rules/rule.js';
-import type { Application } from '../analysis/application.js';
+import type { Application } from '../analysis/clients/application.js';
 import { importsIn } from '../app/bundles/skimmed-imports.js';
 import { factsOf } from '../app/facts.js';
 import { isScript, isTest, skim } from '../app/files.js';
@@ -54,6 +54,6 @@ export class FileCheck {
       .map((problem) => ({ rule, problem, project: '' }));
     const files = found.flatMap(({ problem }) => problem.at?.file ?? []);
     const loaded = { config: {}, folder: cwd, spanOf: () => undefined };
-    return sift(found, files, loaded, new RuleSet([rule]), false).kept.map(({ problem }) => problem);
+    return sift(found, files, loaded, new RuleSet([rule]), undefined).kept.map(({ problem }) => problem);
   }
 }

@@ -32,6 +32,7 @@ test.each([
     'none',
     'rows of own org via memberships if memberships.role is owner or admin',
   ],
+  ['user_id in (select id from profiles where id = auth.uid())', 'none', 'own rows by user_id via profiles'],
   ['post_id in (select id from posts)', 'none', 'rows whose post_id is visible in posts'],
   [
     "org_id::text = auth.jwt() -> 'app_metadata' ->> 'org'",

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { diffAccess } from '../../src/engine/diff.js';
+import { diffAccess } from '../../src/engine/workflow/diff.js';
 import { rls, sqlHelper } from '../support/attacks.js';
 import { cli } from '../support/cli.js';
 import { repositoryWith } from '../support/git.js';

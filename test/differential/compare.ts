@@ -4,7 +4,7 @@ import { configOf } from '../../src/config/load.js';
 import { replayProject } from '../../src/engine/database.js';
 import { toFindings } from '../../src/engine/findings.js';
 import { findProblems } from '../../src/engine/problems.js';
-import { readLive } from '../../src/engine/real-database.js';
+import { readLive } from '../../src/engine/real/real-database.js';
 import { RuleSet } from '../../src/engine/rule-set.js';
 import { describe } from '../../src/engine/snapshot.js';
 import { queryServer } from '../../src/postgres/server/index.js';

@@ -1,7 +1,7 @@
 // What rules read beyond the snapshot must survive the trip through a real catalog.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { bodyOf } from '../../src/analysis/bodies.js';
-import { haveSameMeaning } from '../../src/analysis/same-meaning.js';
+import { haveSameMeaning } from '../../src/analysis/live/same-meaning.js';
 import { readConfig, readDatabases } from '../../src/engine/input.js';
 import { urlOf } from '../support/live.js';
 import { onPostgres } from '../support/postgres.js';

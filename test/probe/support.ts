@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { runProbe } from '../../src/engine/probe.js';
+import { runProbe } from '../../src/engine/probe/probe.js';
 import { CLI, folderWith } from '../support/cli.js';
 import { dataApi, PUBLISHABLE_KEY } from '../support/data-api.js';
 import { migration } from '../support/live.js';

@@ -1,4 +1,4 @@
-import { compile } from '../../src/engine/compile.js';
+import { compile } from '../../src/engine/documents/compile.js';
 import { lint } from '../../src/index.js';
 import { folderWith } from '../support/cli.js';
 

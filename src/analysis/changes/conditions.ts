@@ -3,11 +3,11 @@ import type { Expr } from '../../catalog/expression.js';
 import type { Routine } from '../../catalog/model.js';
 import { printSql } from '../../catalog/print.js';
 import { bodyOf } from '../bodies.js';
-import { shapeOf } from '../json-filters.js';
+import { shapeOf } from '../performance/json-filters.js';
 import { columnsOf, isPresenceTest, type Predicate, type RowVariable, type Term, termsOf } from '../predicate/model.js';
 import { readsOf } from '../reads.js';
-import type { Way } from '../rights.js';
-import { isLookup } from '../ways.js';
+import type { Way } from '../rights/rights.js';
+import { isLookup } from '../rights/ways.js';
 import type { Lineage } from './lineage.js';
 
 const MIRRORED: Partial<Record<string, string>> = { '=': '=', '<>': '<>', '<': '>', '>': '<', '<=': '>=', '>=': '<=' };

@@ -2,10 +2,10 @@
 import { type Column, type Command, COMMANDS, type Table } from '../../catalog/model.js';
 import { findGrant, hasPrivilege } from '../../catalog/privileges.js';
 import type { Span } from '../../source/source-file.js';
-import { type Cell, cellOf } from '../matrix.js';
+import { type Cell, cellOf } from '../rights/matrix.js';
 import type { Model } from '../model.js';
-import { wordsFor } from '../plain-words.js';
-import { type Part, rightsOf, type Way } from '../rights.js';
+import { wordsFor } from '../rights/plain-words.js';
+import { type Part, rightsOf, type Way } from '../rights/rights.js';
 import { type Change, type Direction, directionOf } from './change.js';
 import { conditionsOf } from './conditions.js';
 import type { Lineage } from './lineage.js';

@@ -1,6 +1,6 @@
 import type { Platform } from '../../catalog/catalog.js';
 import type { Role } from '../../catalog/model.js';
-import { callerOf } from '../callers.js';
+import { callerOf } from '../rights/callers.js';
 import type { SessionTerm } from '../predicate/model.js';
 import {
   argument,

@@ -1,6 +1,6 @@
 import type { CaseExpr, Expr, OperatorExpr, QuantifiedExpr, SubqueryExpr } from '../../catalog/expression.js';
 import { withoutCasts } from '../../catalog/walk.js';
-import { holdsText } from '../data-names.js';
+import { holdsText } from '../bypass/data-names.js';
 import { apply } from './built-ins.js';
 import { demand, type Frame, gated, type Rows } from './frame.js';
 import {

@@ -1,7 +1,7 @@
 // Comparisons and SQL's three-valued logic, over all that their operands may be.
 import type { Constant } from '../../catalog/expression.js';
 import { isBuiltIn } from '../../catalog/types.js';
-import { holdsLongSecret, namesCredential, namesOwner, namesPublicRows } from '../data-names.js';
+import { holdsLongSecret, namesCredential, namesOwner, namesPublicRows } from '../bypass/data-names.js';
 import type { Caller } from './caller.js';
 import {
   type Barrier,

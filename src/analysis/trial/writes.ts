@@ -2,7 +2,7 @@ import type { Expr, Output, Write } from '../../catalog/expression.js';
 import type { Column, Command, Relation } from '../../catalog/model.js';
 import { isBuiltIn } from '../../catalog/types.js';
 import { withoutCasts } from '../../catalog/walk.js';
-import { namesMoney, namesOwner, namesTally } from '../data-names.js';
+import { namesMoney, namesOwner, namesTally } from '../bypass/data-names.js';
 import { referencesOf } from '../keys.js';
 import { namesMembership, namesTenantColumn, referentOf, wordsOf } from '../names.js';
 import { evaluate, test } from './expressions.js';

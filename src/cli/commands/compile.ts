@@ -1,4 +1,4 @@
-import { compile } from '../../engine/compile.js';
+import { compile } from '../../engine/documents/compile.js';
 import type { Arguments } from '../arguments.js';
 import { inputOf } from '../input.js';
 import { write } from '../io.js';

@@ -1,5 +1,5 @@
 import { DIFF_REPORTERS } from '../../../reporters/diff.js';
-import { diffAccess } from '../../engine/diff.js';
+import { diffAccess } from '../../engine/workflow/diff.js';
 import { InputError } from '../../source/input-error.js';
 import type { Arguments } from '../arguments.js';
 import { inputOf } from '../input.js';

@@ -1,5 +1,5 @@
 import { printable } from '../../../reporters/printable.js';
-import { setUp } from '../../engine/init.js';
+import { setUp } from '../../engine/workflow/init.js';
 import type { Arguments } from '../arguments.js';
 import { inputOf } from '../input.js';
 import { write } from '../io.js';

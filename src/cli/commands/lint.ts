@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { printable } from '../../../reporters/printable.js';
 import { count } from '../../../reporters/summary.js';
 import { didYouMean } from '../../config/suggest.js';
-import { readBaseline, updateBaseline, withBaseline } from '../../engine/baseline.js';
+import { readBaseline, updateBaseline, withBaseline } from '../../engine/workflow/baseline.js';
 import type { Report } from '../../engine/report.js';
 import { runLint } from '../../engine/run.js';
 import { InputError } from '../../source/input-error.js';
@@ -19,7 +19,7 @@ export async function run(args: Arguments): Promise<number> {
   const stored = baseline && !baseline.update ? readBaseline(baseline.file) : undefined;
   const { run: whole, onlyNew } =
     staged || since !== undefined
-      ? await (await import('../../engine/introduced.js')).lintAgainst(args, options)
+      ? await (await import('../../engine/workflow/introduced.js')).lintAgainst(args, options)
       : { run: await runLint(options), onlyNew: (report: Report) => report };
   const known = baseline?.update ? updateBaseline(baseline.file, whole) : stored;
   if (baseline?.update)

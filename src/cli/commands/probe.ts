@@ -1,4 +1,4 @@
-import { runProbe } from '../../engine/probe.js';
+import { runProbe } from '../../engine/probe/probe.js';
 import { InputError } from '../../source/input-error.js';
 import type { Arguments } from '../arguments.js';
 import { reportFindings } from '../findings.js';

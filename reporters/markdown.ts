@@ -7,14 +7,18 @@ import { summaryLine } from './summary.js';
 
 /** A comment on GitHub holds 65,536 characters. */
 const ROOM = 60_000;
+const ROW_MARKUP = 12;
 
 /** Errors in full, then a line for each lesser finding and diagnostic, for a job summary or a pull request. */
 export const reportMarkdown: Reporter = ({ report }, { verbose, pathPrefix }) => {
   const placeOf = (location: Location | null) =>
     location ? markdownText(`${repositoryPath(location.file, pathPrefix)}:${location.line}`) : '';
   let [room, omitted] = [verbose ? Infinity : ROOM, 0];
-  const fitting = <T extends string | string[]>(items: readonly T[]) =>
-    items.filter((item) => (room -= String(item).length + 12) >= 0 || void omitted++);
+  const fitting = <T extends string | string[]>(items: readonly T[]) => {
+    const kept = items.filter((item) => (room -= String(item).length + ROW_MARKUP) >= 0);
+    omitted += items.length - kept.length;
+    return kept;
+  };
   const isInFull = ({ severity }: Finding) => verbose || severity === 'error';
 
   const inFull = fitting(report.findings.filter(isInFull).map((finding) => sectionOf(finding, placeOf)));

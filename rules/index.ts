@@ -14,7 +14,6 @@ import type { Rule } from './rule.js';
 
 /** Within one level, findings are reported in this order. */
 export const RULES: readonly Rule[] = [
-  ...CORRECTNESS_RULES,
   ...ACCESS_RULES,
   ...ISOLATION_RULES.map(alsoForDocuments),
   ...SAFEGRES_RULES,
@@ -22,6 +21,7 @@ export const RULES: readonly Rule[] = [
   ...ROUTINES_RULES,
   ...APP_RULES,
   ...ROWGATE_RULES,
+  ...CORRECTNESS_RULES,
   ...HOUSE_RULES,
   ...PERFORMANCE_RULES,
   ...HYGIENE_RULES,

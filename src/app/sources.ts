@@ -1,6 +1,6 @@
 // An application's files, as text that has not been parsed. Nothing here loads the JavaScript parser.
 import { join, sep } from 'node:path';
-import { isDeclaration, isOnDisk, isScript, type Listing, skim } from './files.js';
+import { isDeclaration, isOnDisk, isScript, skim } from './files.js';
 import { isMarkup } from './markup.js';
 import type { Survey } from './survey.js';
 

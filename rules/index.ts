@@ -1,7 +1,8 @@
 import { ACCESS_RULES } from './access/index.js';
 import { APP_RULES } from './app/index.js';
 import { BYPASS_RULES } from './bypass/index.js';
-import { CORRECTNESS_RULES } from './correctness/index.js';
+import { policyRecursion } from './correctness/policy-recursion.js';
+import { syntaxError } from './correctness/syntax-error.js';
 import { HOUSE_RULES } from './house/index.js';
 import { HYGIENE_RULES } from './hygiene/index.js';
 import { ISOLATION_RULES } from './isolation/index.js';
@@ -14,6 +15,7 @@ import type { Rule } from './rule.js';
 
 /** Within one level, findings are reported in this order. */
 export const RULES: readonly Rule[] = [
+  syntaxError,
   ...ACCESS_RULES,
   ...ISOLATION_RULES.map(alsoForDocuments),
   ...SAFEGRES_RULES,
@@ -21,7 +23,7 @@ export const RULES: readonly Rule[] = [
   ...ROUTINES_RULES,
   ...APP_RULES,
   ...ROWGATE_RULES,
-  ...CORRECTNESS_RULES,
+  policyRecursion,
   ...HOUSE_RULES,
   ...PERFORMANCE_RULES,
   ...HYGIENE_RULES,

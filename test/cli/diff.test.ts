@@ -52,6 +52,10 @@ test.each([
     'alter view totals reset (security_invoker)',
     'widened: The view public.totals lost security_invoker, so it bypasses RLS.',
   ],
+  [
+    'create policy own on invoices for select using (user_id = auth.uid())',
+    'widened: authenticated can now also read public.invoices: own rows by user_id.',
+  ],
   ['grant execute on function report to anon', "widened: anon can now call public.report() with its owner's rights."],
   ['update storage.buckets set public = true', 'widened: The bucket "scans" is now public.'],
   [
@@ -64,11 +68,11 @@ test.each([
   ],
   [
     `alter policy reads on invoices using (${MINE.slice(0, -1)} and role = 'admin'))`,
-    'narrowed: authenticated can now read public.invoices: rows of own org via members if members.role is admin (before: rows of own org via members).',
+    'narrowed: authenticated can now read less of public.invoices: rows of own org via members if members.role is admin (before: rows of own org via members).',
   ],
   [
     'revoke update on invoices from authenticated; grant update (total) on invoices to authenticated',
-    'narrowed: authenticated can now update public.invoices: own rows by user_id (only total) (before: own rows by user_id).',
+    'narrowed: authenticated can now update less of public.invoices: own rows by user_id (only total) (before: own rows by user_id).',
   ],
   [
     'alter policy reads on invoices using (user_id = auth.uid())',

@@ -43,17 +43,17 @@ export function changesToTable(
       after?.table.rlsAt ??
       now.grantedAt ??
       after?.table.at;
-    return direction && { direction, old, now, at };
+    return direction && { direction, old, now, at, sentence: sentenceFor(direction, old, now) };
   };
   const groups = new Map<string, { commands: Command[]; change: NonNullable<ReturnType<typeof compare>> }>();
   for (const command of COMMANDS) {
     const change = compare(command, command === 'insert' ? 'check' : 'using');
     if (!change) continue;
-    const key = JSON.stringify([change.direction, change.old.cell, change.now.cell]);
+    const key = change.direction + change.sentence(role, '', '');
     groups.set(key, { change, commands: [...(groups.get(key)?.commands ?? []), command] });
   }
   const name = `${table.schema.name}.${table.name}`;
-  const changes = [...groups.values()].map(({ commands, change: { direction, old, now, at } }): Change => {
+  const changes = [...groups.values()].map(({ commands, change: { direction, sentence, at } }): Change => {
     const verbs = commands
       .map((command) => VERBS[command])
       .join(', ')
@@ -64,17 +64,36 @@ export function changesToTable(
       role,
       commands,
       at,
-      message: sentenceOf(role, verbs, name, old.cell, now.cell),
+      message: sentence(role, verbs, name),
     };
   });
   const check = changes.some(({ commands }) => commands?.includes('update')) ? undefined : compare('update', 'check');
   if (!check) return changes;
-  const words = ({ ways }: Reach) => wordsFor(ways.flatMap(({ way }) => way ?? [])).join('; or ');
-  const message = `An update of ${name} by ${role} may now leave ${words(check.now)} (before: ${words(check.old)}).`;
+  const message = `An update of ${name} by ${role} may now leave ${wordsOf(check.now.ways)} (before: ${wordsOf(check.old.ways)}).`;
   return [
     ...changes,
     { direction: check.direction, subject: table, role, commands: ['update'], at: check.at, message },
   ];
+}
+
+const wordsOf = (ways: Reach['ways']) => wordsFor(ways.flatMap(({ way }) => way ?? [])).join('; or ');
+
+/** Where some ways stay as they were, it speaks only of the others. */
+function sentenceFor(
+  direction: Direction,
+  old: Reach,
+  now: Reach,
+): (role: string, verbs: string, name: string) => string {
+  const [gained, lost] = [wordsOf(uncovered(now, old)), wordsOf(uncovered(old, now))];
+  const isPartial = old.cell.rows === 'some' && now.cell.rows === 'some';
+  if (isPartial && direction === 'widened' && gained)
+    return (role, verbs, name) => `${role} can now also ${verbs} ${name}: ${gained}.`;
+  if (isPartial && direction === 'narrowed' && lost && now.ways.length + uncovered(old, now).length === old.ways.length)
+    return (role, verbs, name) => `${role} can no longer ${verbs} ${name}: ${lost}.`;
+  if (direction === 'narrowed' && now.cell.rows === 'some' && now.cell.description !== old.cell.description)
+    return (role, verbs, name) =>
+      `${role} can now ${verbs} less of ${name}: ${now.cell.description} (before: ${old.cell.description}).`;
+  return (role, verbs, name) => sentenceOf(role, verbs, name, old.cell, now.cell);
 }
 
 function sentenceOf(role: string, verbs: string, name: string, old: Cell, now: Cell): string {

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { isatty } from 'node:tty';
 import { causeOf, InputError } from '../source/input-error.js';
 
 /** SQL may go to a new .sql file. Nothing is written over one. */
@@ -39,7 +40,8 @@ export function showProgress(done: number, total: number): void {
 }
 
 export function wantsColor(): boolean {
-  return process.stdout.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+  // In a pipe stdout.isTTY is undefined, which the colour library would take as its own to decide.
+  return isatty(process.stdout.fd) && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
 }
 
 /** The way from the repository's root to a folder, ending in a slash unless it is empty. */

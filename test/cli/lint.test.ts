@@ -104,6 +104,12 @@ test.each(['text', 'json', 'sarif', 'github'])('in %s, names stay text and secre
   expect(stdout).not.toMatch(/^\s*::stop/m);
 });
 
+test('a pipe gets no colour, also in CI', () => {
+  const env = { PATH: process.env.PATH, CI: 'true' };
+  const output = execSync(`"${process.execPath}" "${CLI}" - --fail-on never`, { input: OPEN, encoding: 'utf8', env });
+  expect(output).toMatch(/^error\[rls-disabled]/);
+});
+
 test('a reader that stops early causes no error', () => {
   const sql = Array.from({ length: 500 }, (_, place) => `create table t${place} ();`).join('\n');
   const output = execSync(`("${process.execPath}" "${CLI}" - --platform supabase | head -c 5) 2>&1`, {

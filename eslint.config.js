@@ -14,6 +14,7 @@ const BELOW_ENGINE = [
   'app',
   'safegres',
   'analysis',
+  'prove',
   'rules',
 ];
 const LAYERS = [...BELOW_ENGINE, 'engine', 'reporters', 'cli', 'eslint'];
@@ -32,6 +33,7 @@ const MAY_IMPORT = {
   app: { layers: ['source'], modules: ['sql/lexer'] },
   safegres: { layers: [...FOUNDATION, 'app', 'analysis'], modules: ['config/suggest'], types: ['config/config'] },
   analysis: { layers: ['source', 'catalog'], modules: ['app/rowgate/model'], types: ['config/config', 'app/facts'] },
+  prove: { layers: [...FOUNDATION, 'analysis', 'postgres'] },
   rules: {
     layers: ['source', 'catalog', 'analysis', 'safegres', 'app'],
     modules: ['config/suggest'],

@@ -1,3 +1,4 @@
+import type { Claim } from '../src/analysis/claims.js';
 import type { Application } from '../src/analysis/clients/application.js';
 import type { Model } from '../src/analysis/model.js';
 import type { Column, Doubt, Extension, Policy, Routine, Table, View } from '../src/catalog/model.js';
@@ -45,6 +46,8 @@ export interface Problem {
   /** Tells it from the rule's other findings on the same subject. */
   readonly key?: string;
   readonly details?: Readonly<Record<string, unknown>>;
+  /** What `prove` should try. */
+  readonly claim?: Claim | undefined;
 }
 
 export interface Rule {
@@ -60,8 +63,8 @@ export interface Rule {
   readonly isConfigured?: (house: HouseConfig) => boolean;
   /** The ids of more specific rules. Where one of them reports the same subject, this one does not. */
   readonly yieldsTo?: readonly string[];
-  /** It reports nothing on files alone. With `api`, only a probe gives it anything to report. */
-  readonly needsDatabase?: true | 'api';
+  /** It reports nothing on files alone. With `api`, only a probe gives it anything to report, and with `proof`, only `prove`. */
+  readonly needsDatabase?: true | 'api' | 'proof';
   readonly summary: string;
   readonly description: string;
   readonly remedy: string;

@@ -34,6 +34,7 @@ export const rlsDisabled: Rule = {
             : 'Enable RLS. That shuts clients out until you add a policy for what they need.',
         sql: `alter table ${fullName(table)} enable row level security;`,
         doubts: open.doubts,
+        claim: { kind: 'no-rls', table },
       };
     }
   },

@@ -1,3 +1,4 @@
+import { viewReadBy } from '../../src/analysis/claims.js';
 import { CHECKED, OPEN } from '../../src/analysis/trial/value.js';
 import { readsThrough, writesThrough } from '../../src/analysis/bypass/views.js';
 import type { Relation } from '../../src/catalog/model.js';
@@ -47,6 +48,7 @@ export const authUsersExposed: Rule = {
         help: 'Keep what clients need in a profiles table with RLS, and close the view:',
         sql: revokeAll(view, model.access.apiRoles),
         doubts: doubtsOnWay(view, undefined),
+        claim: viewReadBy(view, found, disclosure.data[0]?.relation),
       };
     }
   },

@@ -1,3 +1,4 @@
+import { viewReadBy } from '../../src/analysis/claims.js';
 import { readersOf, readsThrough } from '../../src/analysis/bypass/views.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
@@ -32,6 +33,7 @@ export const matviewExposed: Rule = {
         help: 'Unless all of it is meant for them, close it, and serve what they may see through a view that filters by the caller:',
         sql: revokeAll(view, model.access.apiRoles),
         doubts: doubtsOnWay(view, found?.relation),
+        claim: viewReadBy(view, found?.read ?? { role: reader }, found?.relation),
       };
     }
   },

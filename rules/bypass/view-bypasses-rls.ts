@@ -1,3 +1,4 @@
+import { viewReadBy } from '../../src/analysis/claims.js';
 import type { Model } from '../../src/analysis/model.js';
 import { readsOf } from '../../src/analysis/reads.js';
 import { readersOf, readsThrough, writesThrough } from '../../src/analysis/bypass/views.js';
@@ -41,6 +42,7 @@ export const viewBypassesRls: Rule = {
           help: 'Postgres passes writes to a simple view on to its table. Leave clients SELECT alone:',
           sql: `revoke insert, update, delete on ${fullName(view)} from ${granteesOf(view, access.apiRoles)};`,
           doubts: doubtsOnWay(view, table),
+          claim: { kind: 'view-write', view, write },
         };
       } else if (read) {
         const also =
@@ -53,6 +55,7 @@ export const viewBypassesRls: Rule = {
           message: read.message + also,
           ...(read.severity === 'info' ? keepFilter(view) : applyPolicies(view, read, model)),
           doubts: doubtsOnWay(view, read.relation),
+          claim: viewReadBy(view, read.read, read.relation),
         };
       }
     }

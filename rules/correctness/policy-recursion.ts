@@ -60,6 +60,7 @@ function problemOf(
     })),
     ...fix,
     key: sqlstate,
+    claim: { kind: 'recursion', recursion: { table, sqlstate, cycle, breaks } },
     doubts: cycle.flatMap(({ from, applied }) => [
       ...doubtsAbout(from.object, 'definition', 'rls'),
       ...(applied?.policy.doubts ?? []),

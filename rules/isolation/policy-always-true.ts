@@ -1,3 +1,4 @@
+import { intrusionBy } from '../../src/analysis/claims.js';
 import { escalationsOf } from '../../src/analysis/isolation/escalations.js';
 import { isWideOpen } from '../../src/analysis/rights/filters.js';
 import { audienceOf, isForm } from '../../src/analysis/intent.js';
@@ -53,6 +54,7 @@ export const policyAlwaysTrue: Rule = {
         related: helperNotes(worst),
         ...helpFor(policy, ways, scope, model),
         doubts: doubtsOf(worst),
+        claim: intrusionBy([worst, ...ways], scope),
       };
     }
   },

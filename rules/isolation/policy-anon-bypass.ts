@@ -1,3 +1,4 @@
+import { intrusionBy } from '../../src/analysis/claims.js';
 import { missesInput, sessionInputsOf } from '../../src/analysis/rights/callers.js';
 import { isWideOpen, picksOwnerlessRows, picksSharedRows, realFiltersOf } from '../../src/analysis/rights/filters.js';
 import { natureOf } from '../../src/analysis/intent.js';
@@ -48,6 +49,7 @@ export const policyAnonBypass: Rule = {
         related: helperNotes(worst),
         ...helpFor(worst, ways, model),
         doubts: doubtsOf(worst),
+        claim: intrusionBy([worst, ...alike], scopesOf(model, policy.table)[0]),
       };
     }
   },

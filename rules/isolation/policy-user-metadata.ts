@@ -71,6 +71,7 @@ export const policyUserMetadata: Rule = {
         related: helper && !isInPolicy ? [{ message: 'It is read in this helper.', at: at ?? headOf(helper.at) }] : [],
         help: HELP,
         doubts: way ? doubtsOf(way) : policy.doubts,
+        claim: { kind: 'metadata', policy, ways: open },
       };
     }
   },
@@ -90,6 +91,7 @@ function behindHelper(policy: Policy, model: Model): Problem[] {
       related: [{ message: 'It is read in this helper.', at: headOf(read.helper.at) }],
       help: HELP,
       doubts: policy.doubts,
+      claim: { kind: 'metadata', policy, ways: waysUsing(policy, model) },
     },
   ];
 }

@@ -49,6 +49,7 @@ export const privilegeEscalation: Rule = {
         ...closeEscalation(worst, all, model),
         doubts: [...doubtsOf(write), ...doubtsOf(worst.trust.way)],
         details: detailsOf(trusts, need?.column.name),
+        claim: { kind: 'escalation', escalations: [worst, ...shown] },
       };
     }
     for (const { copy, trusts, reservation } of selfAssignedRanks(model)) {
@@ -65,6 +66,7 @@ export const privilegeEscalation: Rule = {
         help: 'Give every new user the same lowly value, or check theirs against a list. Raise it from the server.',
         doubts: routine.doubts,
         details: detailsOf(trusts, column.name),
+        claim: { kind: 'sign-up', copy, trusts },
       };
     }
   },

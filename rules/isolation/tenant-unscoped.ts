@@ -1,3 +1,4 @@
+import { intrusionBy } from '../../src/analysis/claims.js';
 import { isWideOpen } from '../../src/analysis/rights/filters.js';
 import { audienceOf } from '../../src/analysis/intent.js';
 import { judgeOpenWay } from '../../src/analysis/isolation/open-rows.js';
@@ -61,6 +62,7 @@ export const tenantUnscoped: Rule = {
             }
           : scopePolicy(policy, [way.clause], scope, model, 'add')),
         doubts: doubtsOf(way),
+        claim: intrusionBy([way, ...alike], scope),
       };
     }
   },

@@ -1,3 +1,4 @@
+import { callerOf } from '../../src/analysis/rights/callers.js';
 import { PARTS } from '../../src/analysis/access.js';
 import { nounOf } from '../../src/analysis/keys.js';
 import { findUnboundChecks, type UnboundCheck, whyItMayBeMeant } from '../../src/analysis/isolation/memberships.js';
@@ -111,6 +112,17 @@ function problemOf(policy: Policy, worst: Leak, leaks: readonly Leak[], model: M
         ]
       : [],
     ...bindMembership(policy, worst, leaks, model.catalog),
+    claim: {
+      kind: 'intrusion',
+      intrusions: [worst, ...leaks].map(({ role, command, isMove, path, scope, tenant }) => ({
+        table: policy.table,
+        caller: callerOf(role, model.catalog.platform),
+        deed: isMove ? 'move' : command,
+        path,
+        scope: scope.parents.length === 0 ? scope.column : undefined,
+        tenant,
+      })),
+    },
     doubts: [
       ...policy.doubts,
       ...doubtsAbout(policy.table, 'rls', 'policies'),

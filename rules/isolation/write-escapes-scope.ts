@@ -1,3 +1,4 @@
+import { intrusionBy } from '../../src/analysis/claims.js';
 import { type Escape, findEscapes } from '../../src/analysis/isolation/escapes.js';
 import type { Model } from '../../src/analysis/model.js';
 import { meaningOf } from '../../src/analysis/predicate/meaning.js';
@@ -55,6 +56,7 @@ export const writeEscapesScope: Rule = {
               : [],
           ...helpFor(worst, model),
           doubts: doubtsOf(check),
+          claim: intrusionBy([check], scope, from),
         };
       }
     }

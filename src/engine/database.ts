@@ -1,5 +1,6 @@
 import { Model } from '../analysis/model.js';
 import type { Config } from '../config/config.js';
+import type { EmbeddedHistory } from '../postgres/embedded/history.js';
 import type { Project } from '../project/project.js';
 import { replay } from '../replay/replay.js';
 import type { LiveTable } from '../safegres/read/live-rows.js';
@@ -43,6 +44,14 @@ export function withoutDocumentsBesideSql(databases: readonly Database[]): reado
 
 export function placeholdersOf(project: Project, config: Config): Map<string, string> {
   return new Map([...project.placeholders, ...Object.entries(config.placeholders ?? {})]);
+}
+
+export function embeddedHistoryOf(
+  { project, model }: ReplayedDatabase,
+  config: Config,
+  onProgress: EmbeddedHistory['onProgress'],
+): EmbeddedHistory {
+  return { ...project, platform: model.catalog.platform, placeholders: placeholdersOf(project, config), onProgress };
 }
 
 export async function replayProject(project: Project, config: Config): Promise<ReplayedDatabase> {

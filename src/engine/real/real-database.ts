@@ -11,7 +11,7 @@ import { scriptOf } from '../../postgres/script.js';
 import { replay } from '../../replay/replay.js';
 import type { Diagnostic } from '../../source/diagnostic.js';
 import { SourceFile } from '../../source/source-file.js';
-import { type Database, placeholdersOf, type ReplayedDatabase } from '../database.js';
+import { type Database, embeddedHistoryOf, type ReplayedDatabase } from '../database.js';
 import { exposedSchemasOf, exposureOf } from '../exposure.js';
 import { doubtFailedStatements } from './failed-statements.js';
 import { addGrantHistory } from './grant-history.js';
@@ -46,13 +46,7 @@ export async function readEmbedded(
   const { queryEmbedded } = await import('../../postgres/embedded/index.js');
   const { project, model } = replayed;
   const { platform } = model.catalog;
-  const history = {
-    ...project,
-    platform,
-    placeholders: placeholdersOf(project, config),
-    ...(onProgress && { onProgress }),
-  };
-  const answer = await queryEmbedded(history, CATALOG_QUERY);
+  const answer = await queryEmbedded(embeddedHistoryOf(replayed, config, onProgress), CATALOG_QUERY);
   const { catalog, script, diagnostics } = await catalogOf(dumpOf(answer), platform, answer.lastPlatformOid);
   addGrantHistory(catalog, model.catalog);
   doubtFailedStatements(catalog, model, gapsIn(answer.diagnostics), gapsIn(replayed.diagnostics));

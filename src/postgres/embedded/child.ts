@@ -42,7 +42,13 @@ export function serve(load: (id: string) => unknown): void {
         return { crash: 'it crashed the engine, as a stack overflow does' };
       const rows = keepsCells ? messages.filter((message) => message instanceof kinds.DataRowMessage) : [];
       return {
-        failure: error && { code: error.code ?? 'XX000', message: error.message },
+        failure: error && {
+          code: error.code ?? 'XX000',
+          message: error.message,
+          constraint: error.constraint,
+          column: error.column,
+          isNested: error.where !== undefined,
+        },
         inTransaction: db.isInTransaction(),
         cells: rows.flatMap(({ fields }) => fields.filter((field) => field !== null)),
       };

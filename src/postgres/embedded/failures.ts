@@ -16,7 +16,7 @@ export function failureDiagnostic(failure: Failure, { sql, at }: Pick<Step, 'sql
   return { code: 'statement-fails', message, at };
 }
 
-function withoutValues({ code, message }: Failure, sql: string): string {
+export function withoutValues({ code, message }: Failure, sql: string): string {
   let text = message;
   for (const secret of maskedParts(sql)) text = text.replaceAll(secret, HIDDEN);
   text = text.slice(0, 10 * LONGEST_MESSAGE);

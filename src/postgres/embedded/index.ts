@@ -1,92 +1,25 @@
-import type { Diagnostic } from '../../source/diagnostic.js';
 import { InputError } from '../../source/input-error.js';
 import { maskSecrets } from '../../source/secrets.js';
 import type { Answer } from '../answer.js';
-import { Extensions } from './extensions.js';
+import { type EmbeddedDatabase, openEmbedded } from './database.js';
 import type { EmbeddedHistory } from './history.js';
-import { findPackages, type Packages } from './packages.js';
-import { type Plan, planOf } from './plan.js';
-import { finishPlatform, makePlatform, platformSql, searchPathOf } from './platform.js';
-import { Runner } from './runner.js';
-import { Lost, Sandbox } from './sandbox.js';
-import { GENEROUS_LIMIT, Session } from './session.js';
-import type { Step } from './steps.js';
+import { finishPlatform } from './platform.js';
+import { Lost } from './sandbox.js';
 
 export type { EmbeddedHistory } from './history.js';
 
-export interface EmbeddedAnswer extends Answer {
-  readonly diagnostics: readonly Diagnostic[];
-  /** Whatever has a higher oid was made by the history, or by an extension. */
-  readonly lastPlatformOid: number;
-}
-
-const STATEMENT_TIMEOUT = 60_000;
-const MOST_RESTARTS = 2;
+export type EmbeddedAnswer = Answer & Pick<EmbeddedDatabase, 'diagnostics' | 'lastPlatformOid'>;
 
 /** Applies a history to a new embedded Postgres, and asks it one query. */
 export async function queryEmbedded(history: EmbeddedHistory, sql: string): Promise<EmbeddedAnswer> {
-  const packages = findPackages();
-  history.onProgress?.(0, history.files.length);
-  const plan = await planOf(history);
-  // A statement that takes the database with it is left out of the next try.
-  const skipped = new Map<Step, Diagnostic>();
-  for (;;) {
-    const outcome = await applyAndQuery({ history, packages, plan, skipped }, sql);
-    if ('rows' in outcome) return outcome;
-    const { step, reason } = outcome;
-    if (!step) throw new InputError(`Embedded Postgres failed: ${reason}.`);
-    const { at } = step;
-    if (skipped.size === MOST_RESTARTS) {
-      const places = [...skipped.keys(), step].map(({ at }) => `${at.file.path}:${at.file.position(at.start).line}`);
-      throw new InputError(`Embedded Postgres gave up after it hung or crashed at ${places.join(', ')}.`);
-    }
-    skipped.set(step, { code: 'unevaluated-sql', message: `This statement was left out: ${reason}.`, at });
-  }
-}
-
-interface Job {
-  readonly history: EmbeddedHistory;
-  readonly packages: Packages;
-  readonly plan: Plan;
-  readonly skipped: ReadonlyMap<Step, Diagnostic>;
-}
-
-interface Loss {
-  readonly step: Step | undefined;
-  readonly reason: string;
-}
-
-async function applyAndQuery({ history, packages, plan, skipped }: Job, sql: string): Promise<EmbeddedAnswer | Loss> {
-  const { statementTimeout = STATEMENT_TIMEOUT } = history;
-  const extensions = new Extensions(packages.extensions, platformSql(history), plan.migrations.flat());
-  const sandbox = new Sandbox(packages.folders);
-  const session = new Session(sandbox, statementTimeout);
-  const runner = new Runner(session, extensions, history.platform);
+  const database = await openEmbedded(history);
+  const { session, diagnostics, lastPlatformOid } = database;
   try {
-    await sandbox.ask(
-      {
-        kind: 'start',
-        pglite: packages.pglite,
-        extensions: extensions.modules,
-        searchPath: searchPathOf(history),
-        lastResort: statementTimeout + STATEMENT_TIMEOUT,
-      },
-      GENEROUS_LIMIT,
-    );
-    await extensions.installStubs(session);
-    const lastPlatformOid = await makePlatform(session, history);
-    for (const [index, steps] of plan.migrations.entries()) {
-      await runner.runMigration(steps, skipped);
-      history.onProgress?.(index + 1, plan.migrations.length);
-    }
-    const assumed = await extensions.diagnostics(session);
     await finishPlatform(session, history);
-    const diagnostics = [...plan.diagnostics, ...assumed, ...skipped.values(), ...runner.diagnostics];
     return { rows: await session.query(sql), label: 'embedded Postgres', diagnostics, lastPlatformOid };
   } catch (error) {
-    if (error instanceof Lost) return { step: runner.current, reason: maskSecrets(error.message) };
-    throw error;
+    throw error instanceof Lost ? new InputError(`Embedded Postgres failed: ${maskSecrets(error.message)}.`) : error;
   } finally {
-    await sandbox.stop();
+    await database.stop();
   }
 }

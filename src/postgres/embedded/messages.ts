@@ -18,6 +18,11 @@ export type Request =
 export interface Failure {
   readonly code: string;
   readonly message: string;
+  /** What a row violates. */
+  readonly constraint?: string | undefined;
+  readonly column?: string | undefined;
+  /** It comes from inside a function or a trigger. */
+  readonly isNested?: boolean;
 }
 
 export interface Reply {

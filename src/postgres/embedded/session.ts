@@ -46,7 +46,8 @@ export class Session {
     await this.sandbox.ask({ kind: 'install', files }, GENEROUS_LIMIT);
   }
 
-  private async run(sql: string, keepsCells: boolean, limit: number): Promise<Reply> {
+  /** Runs SQL as it is, within `limit` milliseconds. */
+  async run(sql: string, keepsCells: boolean, limit: number): Promise<Reply> {
     const reply = await this.sandbox.ask({ kind: 'run', sql, keepsCells }, limit);
     this.inTransaction = reply.inTransaction ?? false;
     return reply;

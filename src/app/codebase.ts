@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
 import { decode } from '../source/decode.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { causeOf } from '../source/input-error.js';
+import { readBytes } from '../source/read.js';
 import { CommentedFile, DIRECTIVE_PREFIX } from '../source/source-file.js';
 import { commentsWith } from './comments.js';
 import { isDeclaration, isScript, skim } from './files.js';
@@ -79,7 +79,7 @@ export class Codebase {
   private read(path: string): CommentedFile | undefined {
     const shown = this.shown(path);
     try {
-      return new CommentedFile(shown, this.unsaved?.get(path) ?? decode(readFileSync(path)));
+      return new CommentedFile(shown, this.unsaved?.get(path) ?? decode(readBytes(path)));
     } catch (error) {
       this.diagnostics.push({ code: 'ignored-input', message: `Cannot read ${shown}: ${causeOf(error)}.` });
       return undefined;

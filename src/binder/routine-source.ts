@@ -18,7 +18,12 @@ import { VariableScope } from './variables.js';
 export type ParsedBody =
   | { readonly kind: 'sql'; readonly statements: readonly Statement[] }
   | { readonly kind: 'plpgsql'; readonly program: Program }
-  | { readonly kind: 'unreadable'; readonly reason: string; readonly problem?: SyntaxProblem | undefined };
+  | {
+      readonly kind: 'unreadable';
+      readonly reason: string;
+      readonly problem?: SyntaxProblem | undefined;
+      readonly isBeyondLimit?: boolean;
+    };
 
 /** A routine's body as written. It is parsed when it is first needed, which for most is never. */
 export class WrittenBody implements RoutineSource {
@@ -96,12 +101,13 @@ export function parseBody(sql: Fragment, language: string, header: RoutineHeader
   if (language === 'sql') {
     const statements = parseStatements(sql);
     if (Array.isArray(statements)) return { kind: 'sql', statements };
-    const problem = statements.failure === 'syntax' ? syntaxProblem(sql, statements) : undefined;
-    return { kind: 'unreadable', reason: 'its body could not be parsed', problem };
+    if (statements.failure === 'limit') return { kind: 'unreadable', reason: statements.message, isBeyondLimit: true };
+    return { kind: 'unreadable', reason: 'its body could not be parsed', problem: syntaxProblem(sql, statements) };
   }
   if (language !== 'plpgsql') return { kind: 'unreadable', reason: `it is written in ${language}` };
   const program = parseProgram(sql, header);
   if ('body' in program) return { kind: 'plpgsql', program: withInitialValues(program, sql) };
+  if (program.excess) return { kind: 'unreadable', reason: program.excess, isBeyondLimit: true };
   return { kind: 'unreadable', reason: 'its body could not be parsed', problem: program.problem };
 }
 

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { isatty } from 'node:tty';
 import { causeOf, InputError } from '../source/input-error.js';
+import { LARGEST_SQL, readStream } from '../source/read.js';
 
 /** SQL may go to a new .sql file. Nothing is written over one. */
 export function write(text: string, file: string | undefined, isSql = false): void {
@@ -22,6 +22,8 @@ export function write(text: string, file: string | undefined, isSql = false): vo
 
 /** A reader such as `head` may close the pipe early, which is no failure of the run. */
 export function guardStdout(): void {
+  // There is nowhere left to say that stderr failed.
+  process.stderr.on('error', () => undefined);
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code === 'EPIPE') return;
     process.stderr.write(`safegres-lint: Cannot write the report: ${causeOf(error)}.\n`);
@@ -30,7 +32,11 @@ export function guardStdout(): void {
 }
 
 export async function readStdin(): Promise<Uint8Array | undefined> {
-  return process.stdin.isTTY ? undefined : buffer(process.stdin);
+  try {
+    return process.stdin.isTTY ? undefined : await readStream(process.stdin, LARGEST_SQL);
+  } catch (error) {
+    throw new InputError(`Cannot read standard input: ${causeOf(error)}.`);
+  }
 }
 
 /** One line on a terminal, which the last step clears. */

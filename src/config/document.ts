@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
 import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { decode } from '../source/decode.js';
 import { causeOf, InputError } from '../source/input-error.js';
+import { readBytes } from '../source/read.js';
 import { SourceFile, type Span } from '../source/source-file.js';
 import { errorOf, keyName, type KeyPath, type Mistake } from './mistake.js';
 
@@ -36,7 +36,7 @@ export function readDocument(path: string, cwd: string): ConfigDocument | undefi
   let file: SourceFile;
   let tree: Node | undefined;
   try {
-    file = new SourceFile(shownPath, decode(readFileSync(path)));
+    file = new SourceFile(shownPath, decode(readBytes(path)));
     tree = parseTree(file.text, errors, { allowTrailingComma: true });
   } catch (error) {
     throw new InputError(`Cannot read the config ${shownPath}: ${causeOf(error)}.`);

@@ -6,7 +6,6 @@ import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
 import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
-import { mayHoldRows } from '../safegres/signs.js';
 import { InputError } from '../source/input-error.js';
 import { findAppSources } from './application/files.js';
 import type { App } from './application/application.js';
@@ -112,8 +111,7 @@ async function replayAll(
   const otherInput = [...(written?.paths ?? []), ...(code?.roots ?? [])];
   const databases: ReplayedDatabase[] = [];
   for (const project of projectsOf(input, disk, otherInput)) databases.push(await replayProject(project, config));
-  // Replay passes over a very long INSERT, which may be all that an export holds.
-  if (databases.some(({ hasSql, files }) => hasSql || files.some(({ text }) => mayHoldRows(text)))) return databases;
+  if (databases.some(({ hasSql }) => hasSql)) return databases;
   if (written?.documents.length) return [];
   if (code) return databases;
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));

@@ -1,10 +1,11 @@
-import { closeSync, openSync, readdirSync, readFileSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
 import { basename, relative, sep } from 'node:path';
 import { decode } from '../source/decode.js';
 import { causeOf, InputError } from '../source/input-error.js';
+import { LARGEST_SQL, readBytes } from '../source/read.js';
 import { SourceFile } from '../source/source-file.js';
 import { Folder } from './folder.js';
-import { isUnsearchedFolder } from './names.js';
+import { isSql, isUnsearchedFolder } from './names.js';
 import { realPath } from './paths.js';
 
 const HEAD_BYTES = 16 * 1024;
@@ -38,11 +39,12 @@ export class Disk {
   }
 
   bytes(path: string): Uint8Array {
-    return this.read(path, () => readFileSync(path));
+    return this.read(path, () => readBytes(path, LARGEST_SQL));
   }
 
   file(path: string): SourceFile {
-    return this.read(path, () => new SourceFile(this.shown(path), decode(readFileSync(path))));
+    const largest = isSql(path) ? LARGEST_SQL : undefined;
+    return this.read(path, () => new SourceFile(this.shown(path), decode(readBytes(path, largest))));
   }
 
   /** The start of a file, enough to tell which tool wrote it. */

@@ -8,7 +8,7 @@ export function withoutDownSections(text: string): string {
   const keepUpTo = (end: number) => {
     const section = text.slice(kept.length, end);
     // The tool sends each section alone, so the one before this needs no semicolon of its own.
-    kept += isDown ? `;${section.slice(1).replace(/[^\r\n]/g, ' ')}` : section;
+    kept += isDown ? `;${section.slice(1).replace(/[^\r\n]+/g, (line) => ' '.repeat(line.length))}` : section;
   };
   for (const marker of text.matchAll(MARKER)) {
     if ((marker[1]?.toLowerCase() === 'down') === isDown) continue;

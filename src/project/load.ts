@@ -1,5 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { Diagnostic } from '../source/diagnostic.js';
+import { InputError } from '../source/input-error.js';
+import { MEGABYTE } from '../source/read.js';
 import { SourceFile } from '../source/source-file.js';
 import type { Disk } from './disk.js';
 import type { History } from './history.js';
@@ -10,6 +12,9 @@ import { decodeSql, sqlFile } from './sql-text.js';
 
 /** Stands for standard input among a history's files. */
 export const STDIN = '-';
+
+/** Every file stays in memory until the report is written. */
+const LARGEST_HISTORY = 512 * MEGABYTE;
 
 export const NO_SETTINGS = {
   platform: undefined,
@@ -26,11 +31,18 @@ export function loadProject(history: History, disk: Disk, stdin: Uint8Array = ne
   const loaded = new Map<string, SourceFile>();
   const shown = (path: string) => (path === STDIN ? '<stdin>' : disk.shown(path));
   const identity = (path: string) => (path === STDIN ? path : realPath(path));
+  let size = 0;
 
   const load = (path: string): SourceFile => {
     const known = loaded.get(identity(path));
     if (known) return known;
-    const text = decodeSql(shown(path), path === STDIN ? stdin : disk.bytes(path));
+    const bytes = path === STDIN ? stdin : disk.bytes(path);
+    size += bytes.length;
+    if (size > LARGEST_HISTORY)
+      throw new InputError(
+        `Cannot read ${shown(path)}: with it the history is over the limit of ${LARGEST_HISTORY / MEGABYTE} MB. Name the files that hold the schema.`,
+      );
+    const text = decodeSql(shown(path), bytes);
     const file = sqlFile(shown(path), history.includes?.toPsql(text) ?? text, diagnostics);
     loaded.set(identity(path), file);
     return file;

@@ -7,18 +7,23 @@ import { isParserReady, loadParser } from '../sql/parser.js';
 import type { PlaceholderStyle } from '../sql/placeholders.js';
 import { readScript, type Statement } from '../sql/script.js';
 import { attempt } from './attempt.js';
+import { BulkData } from './bulk-data.js';
 import { dropObjects } from './drop.js';
 import { Unevaluable } from './errors.js';
 import { parameterFrame } from './evaluator/frame.js';
+import { store } from './evaluator/stored-rows.js';
 import { HOLE } from './evaluator/value.js';
+import { passOverBody } from './procedural/calls.js';
 import { runDynamic } from './procedural/dynamic.js';
-import { mayChangeCatalog } from './procedural/effects.js';
+import { mayChangeCatalog, tablesWrittenBy } from './procedural/effects.js';
 import { everything, reachOf, reachOfBroken } from './procedural/reach.js';
 import type { Session } from './session.js';
 import { doubtChanges, reportUnevaluated } from './uncertainty.js';
 
 /** For each statement of a file. About a hundred thousand PL/pgSQL statements, or five million catalog rows. */
 const STEP_BUDGET = 5_000_000;
+/** What a statement touches is judged by its first words, and it may be too long to hold all of them. */
+const LONGEST_JUDGED = 1024 * 1024;
 
 export interface ScriptOptions {
   readonly placeholderStyle: PlaceholderStyle;
@@ -33,6 +38,7 @@ export class ScriptRunner {
   statements = 0;
   private readonly variables: Map<string, string>;
   private readonly open: SourceFile[] = [];
+  private readonly bulk: BulkData;
   private previous: Statement | undefined;
 
   constructor(
@@ -40,6 +46,7 @@ export class ScriptRunner {
     private readonly options: ScriptOptions,
   ) {
     this.variables = new Map(options.placeholders);
+    this.bulk = new BulkData(session);
   }
 
   /** Each migration starts with a fresh role, fresh settings and no temporary objects. */
@@ -58,12 +65,15 @@ export class ScriptRunner {
     this.files.add(file);
     this.open.push(file);
     const valueOf = (name: string, at: Span) => this.placeholder(name, at);
-    for (const item of readScript(file, { style: this.options.placeholderStyle, valueOf })) {
+    const passOver = (outline: string, size: number) => this.passOverRows(outline, size);
+    for (const item of readScript(file, { style: this.options.placeholderStyle, valueOf }, passOver)) {
       if (item.kind === 'statement') this.runStatement(item.statement);
       else if (item.kind === 'psql') await this.runCommand(item.command, item.argument, item.at);
       else if (item.kind === 'note') session.diagnostics.push(item.diagnostic);
-      else if (item.kind === 'too-complex') this.giveUp(item.at, 'it is too large for the parser');
-      else {
+      else if (item.kind === 'too-complex') {
+        this.statements++;
+        this.giveUp(item.at, item.message);
+      } else {
         session.syntaxProblems.push(item.problem);
         const { statement: at } = item.problem;
         doubtChanges(session, reachOfBroken(textOf(at), session), at);
@@ -81,6 +91,13 @@ export class ScriptRunner {
     if (session.savepoints.length === 0) session.editor.journal.commit();
   }
 
+  private passOverRows(outline: string, size: number): boolean {
+    if (!this.bulk.passOver(outline, size)) return false;
+    this.statements++;
+    this.previous = undefined;
+    return true;
+  }
+
   /** Whatever goes wrong in one statement, the rest of the history is still replayed. */
   private guarded(at: Span, run: () => unknown): void {
     this.session.steps = STEP_BUDGET;
@@ -94,10 +111,17 @@ export class ScriptRunner {
 
   private giveUp(at: Span, reason: string): void {
     const { session } = this;
-    const text = textOf(at);
+    const what = `This statement was not evaluated: ${reason}.`;
+    const whole = textOf(at);
+    const text = whole.slice(0, LONGEST_JUDGED);
+    if (text.length < whole.length && /^do\b/i.test(text)) {
+      passOverBody(session, whole, what, at, true);
+      return;
+    }
     const reach = reachOf(text, session) ?? (mayChangeCatalog(text, session) ? everything(session) : undefined);
-    if (reach)
-      reportUnevaluated(session, `This statement was not evaluated: ${reason}.`, doubtChanges(session, reach, at), at);
+    for (const table of tablesWrittenBy(text, session)) store(table, session, { isComplete: false });
+    if (reach) reportUnevaluated(session, what, doubtChanges(session, reach, at), at);
+    else session.report('unevaluated-sql', what, at);
   }
 
   private placeholder(name: string, at: Span): string {

@@ -2,9 +2,17 @@ import { isUtf8 } from 'node:buffer';
 
 /** Turns a file's bytes into text: UTF-8 or UTF-16, with or without a byte-order mark, else Windows-1252. */
 export function decode(bytes: Uint8Array): string {
-  // Streaming, because some Node releases read Windows-1252 as Latin-1 on the one-shot path.
-  const text = new TextDecoder(encodingOf(bytes)).decode(bytes, { stream: true });
+  const text = decodeAs(encodingOf(bytes), Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
   return text.endsWith('\x1a') ? text.slice(0, -1) : text;
+}
+
+/** Buffer's own decoders come first, since TextDecoder takes several times a large file's size. */
+function decodeAs(encoding: string, bytes: Buffer): string {
+  if (encoding === 'utf-8')
+    return bytes.toString('utf8', bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0);
+  if (encoding === 'utf-16le') return bytes.toString('utf16le', bytes[0] === 0xff && bytes[1] === 0xfe ? 2 : 0);
+  // Streaming, because some Node releases read Windows-1252 as Latin-1 on the one-shot path.
+  return new TextDecoder(encoding).decode(bytes, { stream: true });
 }
 
 function encodingOf(bytes: Uint8Array): string {

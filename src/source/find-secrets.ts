@@ -23,48 +23,56 @@ const likely =
 
 /** The SHA-256 of the secret key that the Supabase CLI gives every local stack. */
 const LOCAL_KEY = 'c85debb55f2f204d868cc1552c42faa143b4c675f61363ab040dd50b5b5304cd';
+/** What is longer is a file in base64. */
+const LONGEST_SECRET = 16 * 1024;
 const LOCAL_HOST =
   /^(localhost|127\.|0\.0\.0\.0|host\.docker\.internal|[\w-]+$)|(^|\.)(example(\.\w+)?|test|invalid|local)$/;
 const PLACEHOLDER =
   /your|example|placeholder|change.?(me|this|it)|replace|dummy|sample|redacted|xxxx|\*\*\*|\.\.\.|[<>{}]|%[sLI]|(.)\2{7}/i;
 
-/** Group 1 is the secret. Of two shapes that match in one place, the first speaks. */
+/**
+ * Group 1 is the secret. Of two shapes that match in one place, the first speaks.
+ * `x{8}x*` stands for `x{8,}`, which overflows V8's stack on a literal of some megabytes.
+ */
 const SHAPES: readonly (readonly [RegExp, (text: string, match: RegExpExecArray) => Verdict])[] = [
-  [/(?<![\w-])(eyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]{20,})/dg, judgeToken],
+  [/(?<![\w-])(eyJ[\w-]{8}[\w-]*\.eyJ[\w-]{8}[\w-]*\.[\w-]{20}[\w-]*)/dg, judgeToken],
   [/\b(sb_publishable_[\w-]+)/dg, () => undefined],
   [
-    /\b(sb_secret_[\w-]{20,})/dg,
+    /\b(sb_secret_[\w-]{20}[\w-]*)/dg,
     (text) => (isLocalKey(text) ? undefined : certain('a Supabase secret key, which bypasses RLS')(text)),
   ],
   [/\b(sbp_(?:[a-z\d]{1,10}_)?[a-f\d]{40})\b/dg, certain('a Supabase access token')],
-  [/\b([sr]k_live_[A-Za-z\d]{20,})/dg, certain('a Stripe live key')],
-  [/\b([sr]k_test_[A-Za-z\d]{20,})/dg, likely('a Stripe test key')],
-  [/\b(whsec_[A-Za-z\d+/]{24,})/dg, certain('a webhook signing secret')],
-  [/\b(gh[pousr]_[A-Za-z\d]{36,}|github_pat_\w{50,})/dg, certain('a GitHub token')],
+  [/\b([sr]k_live_[A-Za-z\d]{20}[A-Za-z\d]*)/dg, certain('a Stripe live key')],
+  [/\b([sr]k_test_[A-Za-z\d]{20}[A-Za-z\d]*)/dg, likely('a Stripe test key')],
+  [/\b(whsec_[A-Za-z\d+/]{24}[A-Za-z\d+/]*)/dg, certain('a webhook signing secret')],
+  [/\b(gh[pousr]_[A-Za-z\d]{36}[A-Za-z\d]*|github_pat_\w{50}\w*)/dg, certain('a GitHub token')],
   [
-    /\b(glpat-[\w-]{20,}|xox[abeprs]-\d[\w-]{20,}|npm_[A-Za-z\d]{36}|SG\.[\w-]{22}\.[\w-]{43})/dg,
+    /\b(glpat-[\w-]{20}[\w-]*|xox[abeprs]-\d[\w-]{20}[\w-]*|npm_[A-Za-z\d]{36}|SG\.[\w-]{22}\.[\w-]{43})/dg,
     certain('an access token'),
   ],
   [
-    /\b(sk-(?:proj|ant|svcacct|or)-[\w-]{40,}|sk-[A-Za-z\d]{48}|re_[A-Za-z\d]{8}_[A-Za-z\d]{24})\b/dg,
+    /\b(sk-(?:proj|ant|svcacct|or)-[\w-]{40}[\w-]*|sk-[A-Za-z\d]{48}|re_[A-Za-z\d]{8}_[A-Za-z\d]{24})\b/dg,
     certain('an API key'),
   ],
   [
-    /(?:hooks\.slack\.com\/services\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{40,})/dg,
+    /(?:hooks\.slack\.com\/services\/|discord(?:app)?\.com\/api\/webhooks\/)([\w/-]{40}[\w/-]*)/dg,
     certain("a webhook's secret URL"),
   ],
-  [/-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----((?:\s|\\n){1,8}[A-Za-z\d+/]{60,})/dg, certain('a private key')],
+  [/-----BEGIN [A-Z ]{0,20}PRIVATE KEY-----((?:\s|\\n){1,8}[A-Za-z\d+/]{60}[A-Za-z\d+/]*)/dg, certain('a private key')],
   [
     /:\/\/[^\s:/'"]{1,64}:([^\s/'"@]{6,128})@([\w.-]+)/dg,
     (text, [, , host = '']) => (LOCAL_HOST.test(host) ? undefined : likely('the password of a server')(text)),
   ],
-  [/\bBearer +([\w.+/=-]{20,})/dg, likely('a bearer token')],
-  [/\b(?:role|user)\s[^;']{1,200}?\bpassword\s+'([^'\n]{8,})'/dgi, likely("a role's password")],
+  [/\bBearer +([\w.+/=-]{20}[\w.+/=-]*)/dg, likely('a bearer token')],
+  [/\b(?:role|user)\s[^;']{1,200}?\bpassword\s+'([^'\n]{8}[^'\n]*)'/dgi, likely("a role's password")],
   [
-    /\bcreate_secret\s*\(\s*'([^'\n]{16,})'/dgi,
+    /\bcreate_secret\s*\(\s*'([^'\n]{16}[^'\n]*)'/dgi,
     (text) => (text.includes('://') ? undefined : likely('a secret for the Vault')(text)),
   ],
-  [/(?:secret|service_role_key|api_?key)['"]?\s*(?::=|=|:|,|\sto\s)\s*['"]([\w+/=.-]{24,})['"]/dgi, likely('a secret')],
+  [
+    /(?:secret|service_role_key|api_?key)['"]?\s*(?::=|=|:|,|\sto\s)\s*['"]([\w+/=.-]{24}[\w+/=.-]*)['"]/dgi,
+    likely('a secret'),
+  ],
 ];
 
 /** The first place of each secret in a text. */
@@ -75,7 +83,8 @@ export function findSecrets(text: string): Secret[] {
     for (const match of text.matchAll(shape)) {
       const [, secret = ''] = match;
       const [start = 0, end = 0] = match.indices?.[1] ?? [];
-      const verdict = judged.has(secret) ? undefined : judge(secret, match);
+      if (secret.length > LONGEST_SECRET || judged.has(secret)) continue;
+      const verdict = judge(secret, match);
       judged.add(secret);
       if (verdict) secrets.push({ ...verdict, start, end });
     }

@@ -1,6 +1,6 @@
 /** A decoded input file. Offsets count UTF-16 units, as SARIF and editors do. */
 export class SourceFile {
-  private starts: number[] | undefined;
+  private starts: Uint32Array | undefined;
 
   constructor(
     /** As shown in reports: relative to the working directory, with forward slashes. */
@@ -27,9 +27,15 @@ export class SourceFile {
     return this.text.slice(starts[number - 1] ?? this.text.length, starts[number]).trimEnd();
   }
 
-  private lineStarts(): number[] {
-    this.starts ??= [0, ...Array.from(this.text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
-    return this.starts;
+  /** Counted first and kept in a typed array, for a dump may have tens of millions of lines. */
+  private lineStarts(): Uint32Array {
+    if (this.starts) return this.starts;
+    const lineBreak = /\r\n?|\n/g;
+    let count = 1;
+    while (lineBreak.test(this.text)) count++;
+    const starts = new Uint32Array(count);
+    for (let line = 1; lineBreak.test(this.text); line++) starts[line] = lineBreak.lastIndex;
+    return (this.starts = starts);
   }
 }
 

@@ -139,6 +139,14 @@ export function* tokens(text: string, from = 0): Generator<Token, void> {
   while (lexer.nextCode() !== 'end') yield { kind: lexer.kind, start: lexer.start, end: lexer.end, text: lexer.text };
 }
 
+/** Whether a text has more tokens than this. */
+export function exceedsTokens(text: string, most: number): boolean {
+  if (text.length <= most) return false;
+  const lexer = new Lexer(text);
+  for (let count = 0; lexer.nextCode() !== 'end';) if (++count > most) return true;
+  return false;
+}
+
 /** The name that a word or a quoted name stands for. */
 export function nameOf(token: Token): string {
   return token.kind === 'quoted-name' ? token.text.slice(1, -1).replaceAll('""', '"') : token.text;

@@ -1,9 +1,11 @@
 import type { Node } from '@pgsql/types';
 import { hasSqlDetails, loadModule, parsePlPgSQLSync, parseSync } from 'libpg-query';
 import { causeOf } from '../source/input-error.js';
+import { MEGABYTE } from '../source/read.js';
+import { exceedsTokens } from './lexer.js';
 
 export interface ParseFailure {
-  /** `syntax`: Postgres would refuse it too. `limit`: the parser ran out of stack or memory. */
+  /** `syntax`: Postgres would refuse it too. `limit`: it is too large or too deep, as the message says. */
   readonly failure: 'syntax' | 'limit';
   readonly message: string;
   readonly offset: number;
@@ -15,6 +17,20 @@ export interface ParsedStatement {
   readonly location: number;
   readonly length: number | undefined;
 }
+
+/** A parse takes about 400 bytes for each token, and six for each character of a literal. */
+const MOST_TOKENS = 500_000;
+const LONGEST_STATEMENT = 16 * MEGABYTE;
+
+export const TOO_DEEP = 'it is nested too deeply for the parser';
+
+/** Why a statement or a body is not given to the parser, if it is not. */
+export function excessOf(text: string): string | undefined {
+  if (text.length > LONGEST_STATEMENT) return `it is over the limit of ${LONGEST_STATEMENT / MEGABYTE} MB`;
+  return exceedsTokens(text, MOST_TOKENS) ? `it is over the limit of ${MOST_TOKENS / 1000},000 tokens` : undefined;
+}
+
+const isLimit = (message: string) => message.startsWith('memory exhausted') || message.startsWith('stack depth');
 
 let ready = false;
 
@@ -30,6 +46,8 @@ export async function loadParser(): Promise<void> {
 
 export function parseSql(text: string): ParsedStatement[] | ParseFailure {
   if (text === '') return [];
+  const excess = excessOf(text);
+  if (excess) return { failure: 'limit', message: excess, offset: 0 };
   try {
     return (parseSync(text).stmts ?? []).flatMap(({ stmt, stmt_location, stmt_len }) =>
       stmt ? [{ node: stmt, location: stmt_location ?? 0, length: stmt_len }] : [],
@@ -37,11 +55,11 @@ export function parseSql(text: string): ParsedStatement[] | ParseFailure {
   } catch (error) {
     if (!hasSqlDetails(error)) {
       ready = false;
-      return { failure: 'limit', message: causeOf(error), offset: 0 };
+      return { failure: 'limit', message: error instanceof RangeError ? TOO_DEEP : causeOf(error), offset: 0 };
     }
-    const isLimit = error.message.includes('memory exhausted') || error.message.includes('stack depth');
+    if (isLimit(error.message)) return { failure: 'limit', message: TOO_DEEP, offset: 0 };
     const offset = offsetOfCodePoint(text, error.sqlDetails?.cursorPosition ?? 0);
-    return { failure: isLimit ? 'limit' : 'syntax', message: error.message, offset };
+    return { failure: 'syntax', message: error.message, offset };
   }
 }
 
@@ -57,7 +75,7 @@ export function parsePlpgsqlTree(createFunction: string): { tree: unknown } | { 
     return { tree: parsePlPgSQLSync(createFunction) };
   } catch (error) {
     if (error instanceof RangeError) ready = false;
-    return { complaint: causeOf(error) };
+    return { complaint: error instanceof RangeError || isLimit(causeOf(error)) ? TOO_DEEP : causeOf(error) };
   }
 }
 

@@ -1,5 +1,5 @@
 import { distance } from 'fastest-levenshtein';
-import { endOfLine, Lexer, tokens } from './lexer.js';
+import { endOfLine, Lexer } from './lexer.js';
 
 const STATEMENT_WORDS = (
   'abort alter analyze begin call checkpoint close cluster comment commit copy create deallocate declare delete ' +
@@ -29,15 +29,16 @@ export function beginsStatement(text: string, offset: number): boolean {
  * in a semicolon, outside the bodies of functions.
  */
 export function firstSwallowedStatement(chunk: string): number | undefined {
-  const bodies = [...tokens(chunk)].filter(
-    ({ kind, text, end }) => kind === 'dollar-string' && isWholeBody(text, chunk, end),
-  );
+  const lexer = new Lexer(chunk);
   let previousEndsStatement = endsStatement(chunk, 0);
   for (const start of lineStartsAfter(chunk, 0)) {
     const line = chunk.slice(start, endOfLine(chunk, start)).trim();
     if (line === '' || line.startsWith('--')) continue;
-    const inBody = bodies.some((body) => body.start < start && start < body.end);
-    if (previousEndsStatement && !inBody && STATEMENT_WORDS.includes(wordAt(chunk, start))) return start;
+    if (previousEndsStatement && STATEMENT_WORDS.includes(wordAt(chunk, start))) {
+      while (lexer.end <= start && lexer.next() !== 'end');
+      const inBody = lexer.kind === 'dollar-string' && lexer.start < start && isWholeBody(lexer.text, chunk, lexer.end);
+      if (!inBody) return start;
+    }
     previousEndsStatement = endsStatement(chunk, start);
   }
   return undefined;

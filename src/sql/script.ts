@@ -1,12 +1,13 @@
 import type { Node } from '@pgsql/types';
 import type { Diagnostic, SyntaxProblem } from '../source/diagnostic.js';
 import type { SourceFile, Span } from '../source/source-file.js';
+import { bulkFilter, type PassOver } from './bulk.js';
 import { Fragment } from './fragment.js';
 import { endOfLine, Lexer, tokens } from './lexer.js';
-import { type ParseFailure, parseSql } from './parser.js';
+import { isParserReady, type ParseFailure, parseSql } from './parser.js';
 import { fillPlaceholders, type PlaceholderStyle } from './placeholders.js';
 import { beginsStatement, firstSwallowedStatement, lengthOfChatter } from './recovery.js';
-import { type Chunk, nextChunk } from './split.js';
+import { nextChunk } from './split.js';
 
 export interface Statement {
   readonly node: Node;
@@ -27,31 +28,63 @@ export interface Placeholders {
   readonly valueOf: (name: string, at: Span) => string;
 }
 
-/** Parsing takes some hundred bytes of memory for each byte of rows, and rows this many say nothing about access. */
-const LARGEST_PARSED_INSERT = 256 * 1024;
+/** How much of a statement that is too large is parsed, to see whether it is SQL at all. */
+const SAMPLE = 256 * 1024;
+/** A file with more is not Postgres's SQL. */
+const MOST_FAILURES = 1000;
 
 /** Reads a file statement by statement, so that what does not parse costs only itself. */
-export function* readScript(file: SourceFile, placeholders?: Placeholders): Generator<ScriptItem> {
+export function* readScript(file: SourceFile, placeholders?: Placeholders, passOver?: PassOver): Generator<ScriptItem> {
+  const isPassed = passOver && bulkFilter(file.text, passOver);
   let isFirst = true;
+  let failures = 0;
   let chunk = nextChunk(file.text, 0);
   while (chunk) {
     const at = { file, start: chunk.start, end: chunk.end };
     let next = chunk.next;
+    if (failures === MOST_FAILURES) {
+      yield ignored(
+        `The file was not read from here on: ${MOST_FAILURES} statements before this one do not parse.`,
+        at,
+      );
+      return;
+    }
     if (chunk.kind === 'psql') yield psqlCommand(at);
-    else if (!isBulkInsert(file.text, chunk)) {
+    else if (isPassed?.(chunk)) isFirst = false;
+    else {
       const { sql, parsed } = parseChunk(Fragment.at(at), placeholders);
       if (Array.isArray(parsed)) {
         for (const { node } of parsed) yield { kind: 'statement', statement: { node, sql, at } };
         isFirst = false;
-      } else if (parsed.failure === 'limit') yield { kind: 'too-complex', message: parsed.message, at };
-      else next = (yield* recover(sql, parsed, isFirst)) ?? next;
+      } else {
+        failures++;
+        if (parsed.failure === 'syntax') next = (yield* recover(sql, parsed, isFirst)) ?? next;
+        else next = (yield* refuse(sql, parsed)) ?? next;
+      }
     }
+    if (chunk.isDataUnclosed && next === chunk.next && file.text.slice(chunk.end).trim() !== '')
+      yield ignored('No line with \\. ends the data of this COPY, so the rest of the file was taken for data.', at);
     chunk = nextChunk(file.text, next);
   }
 }
 
-function isBulkInsert(text: string, { start, end }: Chunk): boolean {
-  return end - start > LARGEST_PARSED_INSERT && text.slice(start, start + 6).toLowerCase() === 'insert';
+function ignored(message: string, at: Span): ScriptItem {
+  return { kind: 'note', diagnostic: { code: 'ignored-input', message, at } };
+}
+
+/** A stray quote can make one huge statement of the rest of a file. Its beginning then shows the fault. */
+function* refuse(sql: Fragment, failure: ParseFailure): Generator<ScriptItem, number | undefined> {
+  const head = sql.slice(0, Math.min(sql.text.length, SAMPLE));
+  const parsed = head.text.length < sql.text.length && isParserReady() ? parseSql(head.text) : failure;
+  // A fault near the cut, or in a quote that is open there, may be the cut's own.
+  const isFaulty =
+    !Array.isArray(parsed) &&
+    parsed.failure === 'syntax' &&
+    parsed.offset < SAMPLE / 2 &&
+    !parsed.message.startsWith('unterminated');
+  const resume = isFaulty ? yield* recover(head, parsed, false) : undefined;
+  if (resume === undefined) yield { kind: 'too-complex', message: failure.message, at: sql.span };
+  return resume;
 }
 
 function psqlCommand(at: Span): ScriptItem {
@@ -84,7 +117,7 @@ function* recover(sql: Fragment, failure: ParseFailure, isFirst: boolean): Gener
   if (chatter > 0 && !(isFirst && isLast && chatter === written.length)) {
     const at = { file, start, end: endOfLine(file.text, start) };
     const message = 'Skipped lines that are not SQL and look like the output of a command. Postgres would refuse them.';
-    yield { kind: 'note', diagnostic: { code: 'ignored-input', message, at } };
+    yield ignored(message, at);
     return start + chatter;
   }
 

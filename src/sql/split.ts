@@ -7,6 +7,8 @@ export interface Chunk {
   readonly end: number;
   /** Where the following chunk is looked for: past the data, for COPY ... FROM stdin. */
   readonly next: number;
+  /** The data of a COPY has no closing line, so it took the rest of the text. */
+  readonly isDataUnclosed: boolean;
 }
 
 /** Drizzle splits on this comment, so the semicolon before it is optional. */
@@ -21,7 +23,17 @@ export function nextChunk(text: string, from: number): Chunk | undefined {
   const isPsql = lexer.isSymbol('\\');
   const end = isPsql ? endOfLine(text, start) : endOfStatement(text, lexer);
   const next = readsInlineData(text, isPsql ? start + 1 : start, end) ? pastCopyData(text, end) : end;
-  return { kind: isPsql ? 'psql' : 'statement', start, end, next };
+  return {
+    kind: isPsql ? 'psql' : 'statement',
+    start,
+    end,
+    next: next ?? text.length,
+    isDataUnclosed: next === undefined,
+  };
+}
+
+export function* chunksOf(text: string, from = 0): Generator<Chunk, void> {
+  for (let chunk = nextChunk(text, from); chunk; chunk = nextChunk(text, chunk.next)) yield chunk;
 }
 
 function endOfStatement(text: string, lexer: Lexer): number {
@@ -75,8 +87,8 @@ function readsInlineData(text: string, start: number, end: number): boolean {
   return false;
 }
 
-function pastCopyData(text: string, from: number): number {
+function pastCopyData(text: string, from: number): number | undefined {
   const terminator = /^\\\.[ \t]*$/gm;
   terminator.lastIndex = from;
-  return terminator.test(text) ? terminator.lastIndex : text.length;
+  return terminator.test(text) ? terminator.lastIndex : undefined;
 }

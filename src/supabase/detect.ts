@@ -1,5 +1,6 @@
 import type { SourceFile } from '../source/source-file.js';
 import { nameOf, tokens } from '../sql/lexer.js';
+import { chunksOf } from '../sql/split.js';
 
 const OWN_NAMES = [
   'auth.uid',
@@ -13,15 +14,18 @@ const OWN_NAMES = [
 const OWN_CALL = /\bauth\.(uid|jwt|role|email)\(\)/i;
 const OWN_ROLES = ['anon', 'authenticated', 'service_role'];
 
+const SIGNS = /\b(auth|storage|anon|authenticated|service_role)\b|supabase_/i;
+/** Only rows make a statement longer, and they say nothing of the platform. */
+const LONGEST_READ = 1024 * 1024;
+
 /** Whether a history takes Supabase for granted: it uses an object or a role of Supabase's that it does not create. */
 export function presumesSupabase(files: readonly SourceFile[]): boolean {
   const created = new Set<string>();
   const used = new Set<string>();
-  for (const { text } of files) {
-    if (!/\b(auth|storage|anon|authenticated|service_role)\b|supabase_/i.test(text)) continue;
-    let recent: string[] = [];
-    for (const token of tokens(text.replaceAll('$', ' '))) {
-      recent = [nameOf(token), ...recent.slice(0, 5)];
+  for (const statement of statementsWithSigns(files)) {
+    const recent: string[] = [];
+    for (const token of tokens(statement.replaceAll('$', ' '))) {
+      if (recent.unshift(nameOf(token)) > 6) recent.pop();
       const [name = '', before, qualifier = ''] = recent;
       // A body in single quotes, or a statement for EXECUTE.
       if (token.kind === 'string' && OWN_CALL.test(token.text)) used.add('auth');
@@ -36,4 +40,15 @@ export function presumesSupabase(files: readonly SourceFile[]): boolean {
     }
   }
   return [...used].some((name) => !created.has(name));
+}
+
+/** Statement by statement, so that an apostrophe in the data of a COPY hides nothing after it. */
+function* statementsWithSigns(files: readonly SourceFile[]): Generator<string> {
+  for (const { text } of files) {
+    if (!SIGNS.test(text)) continue;
+    for (const { start, end } of chunksOf(text)) {
+      const statement = text.slice(start, Math.min(end, start + LONGEST_READ));
+      if (SIGNS.test(statement)) yield statement;
+    }
+  }
 }

@@ -1,8 +1,9 @@
 // A file of the findings that a project lives with, so that only new ones fail a run.
-import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { decode } from '../../source/decode.js';
 import { causeOf, InputError } from '../../source/input-error.js';
+import { readBytes } from '../../source/read.js';
 import { SEVERITIES } from '../findings.js';
 import { type Known, withoutKnown } from './known.js';
 import type { Finding, Report, ReportedDiagnostic, Run } from '../report.js';
@@ -19,7 +20,7 @@ export function readBaseline(file: string): Entry[] {
   const refuse = (why: string) => new InputError(`${file} is not a baseline: ${why}.`);
   let text: string;
   try {
-    text = decode(readFileSync(file));
+    text = decode(readBytes(file));
   } catch (error) {
     throw new InputError(`Cannot read the baseline ${file}: ${causeOf(error)}. --update-baseline writes one.`);
   }

@@ -46,7 +46,7 @@ class Planner {
         if (step) steps.push(step);
       } else if (item.kind === 'psql') await this.command(item.command, item.argument, item.at, steps);
       else if (item.kind === 'too-complex')
-        this.passOver('This statement was not evaluated: it is too large for the parser.', item.at);
+        this.passOver(`This statement was not evaluated: ${item.message}.`, item.at);
       if (!isParserReady()) await loadParser();
     }
     this.open.pop();

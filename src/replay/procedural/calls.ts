@@ -80,6 +80,7 @@ export function runRoutine(
       routine.source.text,
       `The call of ${routine.name}() was not evaluated: ${body.reason}.`,
       session.at,
+      body.isBeyondLimit,
     );
     return UNKNOWN;
   }
@@ -87,10 +88,17 @@ export function runRoutine(
   return session.settings.during(routine.settings, definer, () => runBody(body, routine, args, session, specials));
 }
 
-/** Code that cannot be read may do anything, if its text holds a word that changes a catalog. */
-export function passOverBody(session: Session, text: string, what: string, at: Span | undefined): void {
+/** Code that cannot be read may do anything, if its text holds a word that changes a catalog. A limit is always told of. */
+export function passOverBody(
+  session: Session,
+  text: string,
+  what: string,
+  at: Span | undefined,
+  isBeyondLimit = false,
+): void {
   if (/\b(create|alter|drop|grant|revoke|execute)\b/i.test(text))
     reportUnevaluated(session, what, doubtChanges(session, everything(session), at), at);
+  else if (isBeyondLimit) session.report('unevaluated-sql', what, at);
 }
 
 export function runBody(

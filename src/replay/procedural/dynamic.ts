@@ -3,7 +3,7 @@ import type { Fragment } from '../../sql/fragment.js';
 import { tokens } from '../../sql/lexer.js';
 import { parseStatements } from '../../sql/script.js';
 import { attempt } from '../attempt.js';
-import { PostgresError } from '../errors.js';
+import { PostgresError, Unevaluable } from '../errors.js';
 import { parameterFrame } from '../evaluator/frame.js';
 import { HOLE, NO_ROWS, type Rows, templateOf, UNKNOWN_ROWS, type Value } from '../evaluator/value.js';
 import type { Session } from '../session.js';
@@ -28,8 +28,10 @@ export function runDynamic(text: Value, using: readonly Value[], written: Fragme
   const { journal } = session.editor;
   const { position } = journal;
   const statements = parseStatements(written.literal(template));
-  if (!Array.isArray(statements))
+  if (!Array.isArray(statements)) {
+    if (statements.failure === 'limit') throw new Unevaluable(`of the SQL that it executes, ${statements.message}`);
     throw new PostgresError('syntax_error', 'the SQL that EXECUTE is given does not parse');
+  }
   const frame = parameterFrame(using);
   const rows = statements.reduce<Rows>((_, statement) => attempt(statement, session, frame) ?? NO_ROWS, NO_ROWS);
   const partlyKnown = (template.includes(HOLE) ? journal.changesSince(position) : []).filter(

@@ -32,7 +32,7 @@ export const proceduralStatements: Handlers = {
       session.syntaxProblems.push({ ...body.problem, statement: at });
       if (mayChangeCatalog(code.text, session))
         doubtChanges(session, reachOfBroken(code.text, session, everything(session)), at);
-    } else passOverBody(session, code.text, `This DO block was not evaluated: ${body.reason}.`, at);
+    } else passOverBody(session, code.text, `This DO block was not evaluated: ${body.reason}.`, at, body.isBeyondLimit);
   },
 
   PrepareStmt({ name = '', query: node }, session) {

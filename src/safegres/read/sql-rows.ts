@@ -5,8 +5,8 @@ import type { SourceFile, Span } from '../../source/source-file.js';
 import { Fragment } from '../../sql/fragment.js';
 import { Lexer } from '../../sql/lexer.js';
 import { all, as, itemsOf, strings } from '../../sql/nodes.js';
-import { parseOne } from '../../sql/parser.js';
-import { nextChunk } from '../../sql/split.js';
+import { excessOf, parseOne } from '../../sql/parser.js';
+import { chunksOf } from '../../sql/split.js';
 import { objectOf } from '../data.js';
 import { METASCHEMAS } from '../signs.js';
 import { type MetaRecord, RECORD_KINDS } from './records.js';
@@ -48,7 +48,7 @@ class RowReader implements SqlRows {
   private readBetween(file: SourceFile, from: number, to: number, isBlock: boolean): void {
     const text = file.text.slice(0, to);
     const starts = isBlock ? IN_BLOCKS : WRITES;
-    for (let chunk = nextChunk(text, from); chunk; chunk = nextChunk(text, chunk.next)) {
+    for (const chunk of chunksOf(text, from)) {
       const statement = text.slice(chunk.start, chunk.end);
       if (isBlock) this.forgetAssignedIn(statement);
       if (!this.isOnSearchPath && !NAMES_METASCHEMA.test(statement)) continue;
@@ -70,6 +70,13 @@ class RowReader implements SqlRows {
       while (isBlock && !starts.includes(lexer.text) && lexer.nextCode() !== 'end');
       if (!starts.includes(lexer.text)) continue;
       const sql = Fragment.at({ file, start: lexer.start, end: chunk.end });
+      const excess = excessOf(sql.text);
+      if (excess) {
+        for (const kind of RECORD_KINDS) this.unread.add(kind);
+        const message = `The rows that this statement leaves in the metaschema were not checked: ${excess}.`;
+        this.diagnostics.push({ code: 'unevaluated-sql', message, at: sql.spanOf(0, 6) });
+        continue;
+      }
       const whole = parseOne(sql.text);
       const cut = !whole && isBlock ? splitAtReturning(sql.text) : undefined;
       const node = whole ?? (cut && parseOne(cut.statement));

@@ -2,7 +2,7 @@ import { quoteName, quoteText } from '../../catalog/quote.js';
 import type { SyntaxProblem } from '../../source/diagnostic.js';
 import type { Fragment } from '../fragment.js';
 import { type Token, tokens } from '../lexer.js';
-import { parsePlpgsqlTree } from '../parser.js';
+import { excessOf, parsePlpgsqlTree, TOO_DEEP } from '../parser.js';
 import { syntaxProblem } from '../script.js';
 import { declarationsByBlock, namesUsedAsRecords, withPlainTypes } from './declarations.js';
 import type { Program } from './program.js';
@@ -27,6 +27,8 @@ export const DO_BLOCK: RoutineHeader = {
 export interface ProgramFailure {
   /** Undefined where the parser may be at fault, for it works without a catalog. */
   readonly problem: SyntaxProblem | undefined;
+  /** Which limit it is beyond, if that is the cause. */
+  readonly excess?: string;
 }
 
 const SYNTAX_COMPLAINTS = ['syntax error', 'unterminated', 'missing ', 'mismatched parentheses', 'unexpected end'];
@@ -34,20 +36,28 @@ const SYNTAX_COMPLAINTS = ['syntax error', 'unterminated', 'missing ', 'mismatch
 const MOST_PLACES_TRIED = 200;
 
 export function parseProgram(body: Fragment, header: RoutineHeader): Program | ProgramFailure {
+  const excess = excessOf(body.text);
+  if (excess) return { problem: undefined, excess };
   const blocks = declarationsByBlock(body.text);
   let result = parsePlpgsqlTree(definition(header, body.text, new Set()));
-  if ('complaint' in result) {
+  if ('complaint' in result && result.complaint !== TOO_DEEP) {
     const records = namesUsedAsRecords(body.text);
     result = parsePlpgsqlTree(definition(header, withPlainTypes(body.text, blocks, records), records));
   }
   if ('complaint' in result) {
     const { complaint } = result;
+    if (complaint === TOO_DEEP) return { problem: undefined, excess: complaint };
     const isSyntaxError = SYNTAX_COMPLAINTS.some((start) => complaint.startsWith(start));
     return { problem: isSyntaxError ? locate(complaint, body, header) : undefined };
   }
   const raw = (result.tree as RawTree).plpgsql_funcs[0]?.PLpgSQL_function;
   if (!raw) return { problem: undefined };
-  return new ProgramReader(raw, body, blocks).read(prefersColumns(body.text));
+  try {
+    return new ProgramReader(raw, body, blocks).read(prefersColumns(body.text));
+  } catch (error) {
+    if (error instanceof RangeError) return { problem: undefined, excess: TOO_DEEP };
+    throw error;
+  }
 }
 
 /** The parser names the token but not its place. That is the first such token at which a cut body fails alike. */

@@ -48,6 +48,14 @@ export class VariableScope implements Variables {
     }
   }
 
+  /** All that `named` and `numbered` answer by, where no value stands for a variable. */
+  inView(): unknown[] {
+    const view: unknown[] = [this.routine?.parameters];
+    for (const slot of this.visible) view.push(slot, this.typeOf(slot));
+    for (const { name } of this.labels) view.push(name);
+    return view;
+  }
+
   named([first = '', ...rest]: readonly string[], site: Site): Expr | undefined {
     const label = rest.length > 0 ? this.labels.findLast(({ name }) => name === first) : undefined;
     const labelled = label?.slots.find((slot) => this.nameOf(slot) === rest[0]);

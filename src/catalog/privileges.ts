@@ -34,8 +34,12 @@ export function rolesOf(role: Role, { inheritedOnly } = { inheritedOnly: true })
 
 /** The grant through which a role holds a privilege. */
 export function findGrant(acl: Acl, role: Role, privilege: string): Grant | undefined {
-  const roles = rolesOf(role);
-  return acl.grants.find((grant) => grant.privilege === privilege && roles.has(grant.grantee));
+  return acl.grants.find((grant) => grant.privilege === privilege && inheritsFrom(role, grant.grantee));
+}
+
+/** Whether a role has the privileges of another. Few roles are members of any. */
+export function inheritsFrom(role: Role, other: Role): boolean {
+  return other === role || other === PUBLIC || (role.memberOf.length > 0 && rolesOf(role).has(other));
 }
 
 /** As has_table_privilege, has_schema_privilege and has_function_privilege. */
@@ -46,5 +50,5 @@ export function hasPrivilege(role: Role, privilege: string, object: Securable): 
 }
 
 export function ownsObject(role: Role, object: Securable): boolean {
-  return role.superuser || rolesOf(role).has(object.owner);
+  return role.superuser || inheritsFrom(role, object.owner);
 }

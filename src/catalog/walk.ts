@@ -23,7 +23,7 @@ export function operandsOf(expr: Expr): readonly Expr[] {
       return [expr.arg];
     case 'operator':
     case 'quantified':
-      return present(expr.left, expr.right);
+      return expr.left ? [expr.left, expr.right] : [expr.right];
     case 'field':
       return [expr.of];
     case 'subscript':

@@ -32,14 +32,23 @@ const ASPECTS: Partial<Record<string, Aspect>> = {
   check: 'definition',
 };
 
+/** No name in a query means one of these. */
+const UNNAMED_KINDS = new Set(['constraint', 'index', 'policy', 'trigger', 'publication', 'default-privileges']);
+/** What a name means does not turn on these fields. */
+const ACCESS_FIELDS = new Set(['acl', 'owner', 'rls', 'rlsAt', 'forceRls', 'creation', 'policyDroppedAt']);
+
 /** The only code that changes a catalog. Every change can be undone, as a failed statement's must be. */
 export class Editor {
   readonly journal = new Journal();
   /** What new objects are, unless their draft says otherwise. */
   origin: Origin = 'project';
+  /** Stays the same for as long as every name in a query keeps its meaning. */
+  readonly names = { version: 0 };
   private readonly byId = new Map<number, CatalogObject>();
   /** Only ever added to, so each entry is checked when it is read. */
   private readonly dependents = new Map<CatalogObject, Set<CatalogObject>>();
+  /** The tables among them, which are asked for far more often. */
+  private readonly dependentTables = new Map<CatalogObject, Set<CatalogObject>>();
 
   constructor(
     private readonly catalog: Catalog,
@@ -63,6 +72,7 @@ export class Editor {
     this.journal.assign<Entry>(object, { dropped: false });
     register(object, this.catalog, this.journal);
     this.index(object);
+    this.changeNames(object);
     this.journal.note(object, 'definition');
     return object;
   }
@@ -76,6 +86,7 @@ export class Editor {
     this.journal.assign(object, patch);
     if (refiles) register(object, this.catalog, this.journal);
     if ('needs' in patch || 'partOf' in patch) this.index(object);
+    if (changed.some((key) => !ACCESS_FIELDS.has(key))) this.changeNames(object);
     for (const key of changed) {
       const aspect = ASPECTS[key];
       if (aspect) this.journal.note(object, aspect);
@@ -86,6 +97,7 @@ export class Editor {
   remove(object: CatalogObject): void {
     unregister(object, this.catalog, this.journal);
     this.journal.assign<Entry>(object, { dropped: true });
+    this.changeNames(object);
     this.journal.note(object, 'definition');
   }
 
@@ -105,8 +117,8 @@ export class Editor {
     return object?.dropped ? undefined : object;
   }
 
-  dependentsOf(object: CatalogObject): CatalogObject[] {
-    return [...(this.dependents.get(object) ?? [])].filter(
+  dependentsOf(object: CatalogObject, only?: 'table'): CatalogObject[] {
+    return [...((only ? this.dependentTables : this.dependents).get(object) ?? [])].filter(
       ({ dropped, needs, partOf }) => !dropped && (needs.includes(object) || partOf.includes(object)),
     );
   }
@@ -114,6 +126,12 @@ export class Editor {
   private index(object: CatalogObject): void {
     for (const other of [...object.needs, ...object.partOf]) {
       this.dependents.set(other, (this.dependents.get(other) ?? new Set()).add(object));
+      if (object.kind === 'table')
+        this.dependentTables.set(other, (this.dependentTables.get(other) ?? new Set()).add(object));
     }
+  }
+
+  private changeNames({ kind }: CatalogObject): void {
+    if (!UNNAMED_KINDS.has(kind)) this.journal.assign(this.names, { version: this.journal.version });
   }
 }

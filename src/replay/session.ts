@@ -51,6 +51,7 @@ export class Session {
   guesses = 0;
   private readonly running: Statement[] = [];
   private readonly reported = new Set<string>();
+  private readonly lookups = new Map<string, { version: number; role: Role; lookup: Lookup }>();
 
   constructor(
     readonly catalog: Catalog,
@@ -79,15 +80,19 @@ export class Session {
     return this.settings.definer ?? this.catalog.roles.get(this.settings.get('role') ?? '') ?? this.sessionRole;
   }
 
+  /** The same object for as long as names keep their meaning, so that what was bound with it can be used again. */
   get lookup(): Lookup {
-    const { catalog } = this;
+    const { catalog, role } = this;
     const setting = this.settings.get('search_path') ?? '';
     // ALTER DATABASE ... SET reaches only later sessions, and any file may have been deployed in one.
     const isUnset = setting === catalog.initialSearchPath && setting !== catalog.defaultSearchPath;
-    return new Lookup(
-      catalog,
-      schemasOnPath(catalog, isUnset ? `${setting},${catalog.defaultSearchPath}` : setting, this.role),
-    );
+    const path = isUnset ? `${setting},${catalog.defaultSearchPath}` : setting;
+    const { version } = this.editor.names;
+    const known = this.lookups.get(path);
+    if (known?.version === version && known.role === role) return known.lookup;
+    const lookup = new Lookup(catalog, schemasOnPath(catalog, path, role));
+    this.lookups.set(path, { version, role, lookup });
+    return lookup;
   }
 
   /** For binding the running statement's expressions. */

@@ -20,7 +20,12 @@ export function as<T extends Tag>(tag: T, node: Node | undefined): Fields<T> | u
 
 /** The fields of each node that has this tag. */
 export function all<T extends Tag>(tag: T, nodes: readonly Node[] | undefined): NonNullable<Fields<T>>[] {
-  return (nodes ?? []).map((node) => as(tag, node)).filter((fields) => fields !== undefined && fields !== null);
+  const found: NonNullable<Fields<T>>[] = [];
+  for (const node of nodes ?? []) {
+    const fields = as(tag, node);
+    if (fields) found.push(fields);
+  }
+  return found;
 }
 
 /** Calls the visitor's function for the node's tag, if it has one. */
@@ -31,7 +36,7 @@ export function visit<Context, Result>(
 ): Result | undefined {
   const tag = tagOf(node);
   const handler = visitor[tag] as ((fields: unknown, context: Context) => Result) | undefined;
-  return handler?.(Object.values(node)[0], context);
+  return handler?.((node as Record<Tag, unknown>)[tag], context);
 }
 
 /** The items of a list node; any other node is a list of one. */

@@ -101,13 +101,17 @@ export function tryEffects(exprs: readonly Expr[], tuple: Tuple): void {
 
 /** Values do not carry their types, so what turns on a type is settled here. */
 function operate({ operator, left, right }: OperatorExpr, tuple: Tuple): Value {
-  const [a, b] = [left ? evaluate(left, tuple) : 0, evaluate(right, tuple)];
+  const a = left ? evaluate(left, tuple) : 0;
+  const b = evaluate(right, tuple);
   if (left && operator === '||' && (a === null) !== (b === null) && typeOf(a === null ? left : right)?.isArray)
     return applyOperator(operator, a ?? [], b ?? [], tuple.session);
-  const isFraction = (side: Expr | undefined) => side && isBuiltIn(typeOf(side), 'numeric', 'float4', 'float8');
   if (operator === '/' && typeof a === 'number' && typeof b === 'number' && b !== 0 && [left, right].some(isFraction))
     return a / b;
   return applyOperator(operator, a, b, tuple.session);
+}
+
+function isFraction(expr: Expr | undefined): boolean {
+  return expr !== undefined && isBuiltIn(typeOf(expr), 'numeric', 'float4', 'float8');
 }
 
 function charged(value: Value, { session }: Tuple): Value {

@@ -26,8 +26,9 @@ const plans = new WeakMap<readonly FromItem[], Plan>();
 
 /** The rows of a FROM list that meet a condition. Catalogs are large, so each test is made as early as it can be. */
 export function joinAll(from: readonly FromItem[], where: Expr | undefined, outer: Tuple): Tuple[] {
-  const plan = plans.get(from) ?? planOf(from, conjunctsOf(where));
-  plans.set(from, plan);
+  if (from.length === 0 && !where) return [outer];
+  let plan = plans.get(from);
+  if (!plan) plans.set(from, (plan = planOf(from, conjunctsOf(where))));
   return run(plan, outer);
 }
 

@@ -45,6 +45,10 @@ const ARITHMETIC: Partial<Record<string, (a: number, b: number) => number>> = {
 };
 
 export function applyOperator(operator: string, left: Value, right: Value, session: Session): Value {
+  if (typeof left === 'string' && typeof right === 'string') {
+    if (operator === '=') return left === right;
+    if (operator === '~~') return matchesLike(left, right, false);
+  }
   if (operator === 'is distinct from') {
     if (isUnknown(left) || isUnknown(right)) return UNKNOWN;
     return left === null || right === null ? left !== right : applyOperator('<>', left, right, session);

@@ -1,4 +1,5 @@
 import { createContext, Script } from 'node:vm';
+import { byText } from '../../source/memo.js';
 import { Unevaluable } from '../errors.js';
 
 const CLASSES: Record<string, string> = {
@@ -27,21 +28,28 @@ const escape = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 /** LIKE, without backtracking: each piece between percent signs takes its first place. */
 export function matchesLike(text: string, pattern: string, ignoreCase: boolean): boolean {
+  let from = 0;
+  for (const search of (ignoreCase ? ilikeSearches : likeSearches)(pattern)) {
+    search.lastIndex = from;
+    if (!search.test(text)) return false;
+    from = search.lastIndex;
+  }
+  return true;
+}
+
+const likeSearches = byText((pattern) => searchesOf(pattern, ''));
+const ilikeSearches = byText((pattern) => searchesOf(pattern, 'i'));
+
+function searchesOf(pattern: string, flags: string): RegExp[] {
   const pieces = [''];
   for (const [token] of pattern.matchAll(/\\?./gs)) {
     if (token === '%') pieces.push('');
     else pieces.push(`${pieces.pop() ?? ''}${token === '_' ? '.' : escape(token.slice(-1))}`);
   }
-  let from = 0;
-  return pieces.every((piece, index) => {
-    const search = new RegExp(
-      index === pieces.length - 1 ? `${piece}$` : piece,
-      `s${index === 0 ? 'y' : 'g'}${ignoreCase ? 'i' : ''}`,
-    );
-    search.lastIndex = from;
-    const isFound = search.test(text);
-    from = search.lastIndex;
-    return isFound;
+  return pieces.flatMap((piece, index) => {
+    const isLast = index === pieces.length - 1;
+    if (piece === '' && pieces.length > 1) return [];
+    return new RegExp(isLast ? `${piece}$` : piece, `s${index === 0 ? 'y' : 'g'}${flags}`);
   });
 }
 

@@ -1,5 +1,6 @@
 import type { Expr, Query, Select, SetOperation } from '../../catalog/expression.js';
 import { operandsOf } from '../../catalog/walk.js';
+import { byObject } from '../../source/memo.js';
 import { sortBy, uniqueBy } from './aggregates.js';
 import { evaluate, returnsSet, tryEffects } from './expression.js';
 import { asArray } from './functions/arrays.js';
@@ -7,7 +8,7 @@ import { filtered, joinAll } from './joins.js';
 import { combineQueries } from './set-operations.js';
 import type { Tuple } from './tuple.js';
 import { keyOf, Row, type Rows, UNKNOWN, type Value } from './value.js';
-import { withWindows } from './windows.js';
+import { windowCallsIn, withWindows } from './windows.js';
 import { runWrite } from './writes.js';
 
 interface Result {
@@ -15,15 +16,22 @@ interface Result {
   readonly tuple: Tuple;
 }
 
+/** A loop runs the same query many times. */
+const selectListOf = byObject(({ outputs }: Query) => {
+  const exprs = outputs.map(({ expr }) => expr);
+  const names = outputs.map(({ name }) => name);
+  return { names, exprs, sets: exprs.flatMap(setCallsIn), windows: exprs.flatMap(windowCallsIn) };
+});
+
 /** Runs a query for the given outer row. Where that row is only possible, so are any effects of the query. */
 export function runQuery(query: Query, outer: Tuple): Rows {
   const tuple: Tuple = { session: outer.session, frame: outer.frame, isSure: true, outer };
   for (const cte of query.ctes) if (cte.kind === 'write') runWrite(cte, tuple);
   if (query.kind === 'write') return runWrite(query, tuple);
-  const names = query.outputs.map(({ name }) => name);
+  const { names } = selectListOf(query);
   const unsorted =
     query.kind === 'select'
-      ? select(query, names, tuple)
+      ? select(query, tuple)
       : query.kind === 'set'
         ? setOperation(query, names, tuple)
         : query.rows.map((exprs) => ({
@@ -55,24 +63,22 @@ export function runQuery(query: Query, outer: Tuple): Rows {
   return { rows: rows.slice(offset, offset + limit), possible: rows.length >= offset + limit ? [] : possible };
 }
 
-function select(query: Select, names: readonly string[], outer: Tuple): Result[] {
+function select(query: Select, outer: Tuple): Result[] {
   const { guesses } = outer.session;
   const joined = joinAll(query.from, query.where, outer);
-  const exprs = query.outputs.map(({ expr }) => expr);
+  const { names, exprs, sets, windows } = selectListOf(query);
   // A table that is empty here holds data elsewhere.
   if (joined.length === 0 && outer.session.guesses > guesses) tryEffects(exprs, outer);
   const groups = query.isGrouped ? groupsOf(joined, query.groupBy, outer) : joined;
-  const sets = exprs.flatMap(setCallsIn);
-  const kept = groups.flatMap((tuple) => filtered(tuple, query.having ? [query.having] : []) ?? []);
-  return withWindows(exprs, kept)
-    .flatMap((tuple) => expand(sets, tuple))
-    .map((tuple) => ({
-      row: new Row(
-        names,
-        exprs.map((expr) => evaluate(expr, tuple)),
-      ),
-      tuple,
-    }));
+  const { having } = query;
+  const kept = withWindows(windows, having ? groups.flatMap((tuple) => filtered(tuple, [having]) ?? []) : groups);
+  return (sets.length > 0 ? kept.flatMap((tuple) => expand(sets, tuple)) : kept).map((tuple) => ({
+    row: new Row(
+      names,
+      exprs.map((expr) => evaluate(expr, tuple)),
+    ),
+    tuple,
+  }));
 }
 
 function groupsOf(tuples: readonly Tuple[], keys: readonly Expr[], outer: Tuple): Tuple[] {
@@ -93,7 +99,6 @@ function setCallsIn(expr: Expr): Expr[] {
 
 /** Set-returning calls in a select list run side by side. */
 function expand(calls: readonly Expr[], tuple: Tuple): Tuple[] {
-  if (calls.length === 0) return [tuple];
   const sets = calls.map((call) => asArray(evaluate(call, tuple) ?? []));
   const length = Math.max(...sets.map((set) => set?.length ?? 1));
   return Array.from({ length }, (_, index) => {

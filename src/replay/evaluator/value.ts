@@ -137,6 +137,8 @@ export function keyOf(value: Value): string {
 /** Orders two known values of one type, with nulls last. */
 export function compare(a: Value, b: Value): number {
   if (a === null || b === null) return Number(a === null) - Number(b === null);
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : Number(a > b);
   const [left, right] = [a, b].map((each) =>
     each instanceof Row
       ? [...each.values]

@@ -5,9 +5,8 @@ import { evaluate } from './expression.js';
 import { spend, type Tuple } from './tuple.js';
 import { hasUnknown, keyOf, UNKNOWN, type Value } from './value.js';
 
-/** Gives each row the values of the window calls in these expressions. Where rows are uncertain, they stay unknown. */
-export function withWindows(exprs: readonly Expr[], tuples: readonly Tuple[]): readonly Tuple[] {
-  const calls = exprs.flatMap(windowCallsIn);
+/** Gives each row the values of these window calls. Where rows are uncertain, they stay unknown. */
+export function withWindows(calls: readonly [Expr, WindowCall][], tuples: readonly Tuple[]): readonly Tuple[] {
   if (calls.length === 0 || tuples.some(({ isSure }) => !isSure)) return tuples;
   const columns = calls.map(([expr, call]) => [expr, valuesOf(call, tuples)] as const);
   return tuples.map((tuple) => ({
@@ -16,7 +15,7 @@ export function withWindows(exprs: readonly Expr[], tuples: readonly Tuple[]): r
   }));
 }
 
-function windowCallsIn(expr: Expr): [Expr, WindowCall][] {
+export function windowCallsIn(expr: Expr): [Expr, WindowCall][] {
   return expr.kind === 'opaque' && expr.form?.kind === 'window'
     ? [[expr, expr.form]]
     : operandsOf(expr).flatMap(windowCallsIn);

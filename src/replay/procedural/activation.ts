@@ -1,19 +1,23 @@
 import { rowColumns } from '../../binder/from.js';
 import { bindTypeText } from '../../binder/types.js';
 import { isRecordType } from '../../binder/program.js';
+import type { SqlType } from '../../catalog/model.js';
 import type { Fragment } from '../../sql/fragment.js';
 import { expressionOf, statementOf } from '../../sql/plpgsql/pieces.js';
-import type { Program, RowSource, Target } from '../../sql/plpgsql/program.js';
+import type { Program, RowSource, Target, Variable } from '../../sql/plpgsql/program.js';
 import { attempt } from '../attempt.js';
 import { cast } from '../evaluator/casts.js';
 import type { CallFrame, Held } from '../evaluator/frame.js';
 import { NO_ROWS, Row, type Rows, UNKNOWN, UNKNOWN_ROW, UNKNOWN_ROWS, type Value } from '../evaluator/value.js';
+import { NameCache } from '../name-cache.js';
 import type { Session } from '../session.js';
 import { runDynamic } from './dynamic.js';
 
 export interface HeldRows extends Rows {
   readonly isGuess: boolean;
 }
+
+const declaredTypes = new NameCache<Variable, SqlType | undefined>();
 
 /** One run of a PL/pgSQL body: its variables, and the SQL that reads and sets them. */
 export class Activation {
@@ -24,8 +28,12 @@ export class Activation {
   ) {}
 
   declare(slot: number): void {
-    const { type, initial } = this.program.variables[slot] ?? {};
-    this.frame.types.set(slot, type === undefined || isRecordType(type) ? undefined : this.declaredType(type));
+    const variable = this.program.variables[slot];
+    const initial = variable?.initial;
+    this.frame.types.set(
+      slot,
+      variable && declaredTypes.get(variable, this.session, () => this.declaredType(variable)),
+    );
     this.assign({ slot }, initial ? this.value(initial) : { value: null, isGuess: false });
   }
 
@@ -125,7 +133,8 @@ export class Activation {
     return type ? type.name === 'record' : declared === undefined || isRecordType(declared);
   }
 
-  private declaredType(text: string) {
+  private declaredType({ type: text }: Variable): SqlType | undefined {
+    if (text === undefined || isRecordType(text)) return undefined;
     const type = bindTypeText(text, this.session.lookup);
     // A type that cannot be read must not turn the variable's values into unknowns.
     return type && type.name !== 'unknown' ? type : { name: 'anyelement' };
@@ -133,6 +142,7 @@ export class Activation {
 
   private watched(run: () => Rows | undefined): HeldRows {
     const { guesses } = this.session;
-    return { ...(run() ?? NO_ROWS), isGuess: this.session.guesses > guesses };
+    const { rows, possible } = run() ?? NO_ROWS;
+    return { rows, possible, isGuess: this.session.guesses > guesses };
   }
 }

@@ -27,7 +27,7 @@ export function rowContext(session: Session, relation: Relation): Context & { re
 
 export function childrenOf({ editor }: Session, parent: Relation): Table[] {
   return editor
-    .dependentsOf(parent)
+    .dependentsOf(parent, 'table')
     .filter((each): each is Table => each.kind === 'table' && each.parents.some((one) => one === parent));
 }
 

@@ -5,11 +5,12 @@ import type { Name } from '../../catalog/lookup.js';
 import type { Relation } from '../../catalog/model.js';
 import { all, as, qualifiedName, relationName, strings } from '../../sql/nodes.js';
 import { PostgresError, Unevaluable } from '../errors.js';
-import type { Frame } from '../evaluator/frame.js';
+import { CallFrame, type Frame } from '../evaluator/frame.js';
 import { bindQueueCalls } from '../evaluator/functions/queues.js';
 import { runQuery } from '../evaluator/query.js';
 import { contentsOf, isWrittenByMigrationsAlone, store, toStored } from '../evaluator/stored-rows.js';
 import { type Rows, UNKNOWN_ROWS } from '../evaluator/value.js';
+import { NameCache } from '../name-cache.js';
 import { mayChangeCatalog, tablesWrittenBy } from '../procedural/effects.js';
 import { triggersWithEffects } from '../procedural/row-triggers.js';
 import { missingNames, raiseIfCaught, reportMissingRoutine, shown } from '../resolve.js';
@@ -71,9 +72,18 @@ function bind(node: Node, session: Session, frame: Frame | undefined): Query | u
   return bindQuery(node, session.context({ variables: frame?.variables, missingRelation, ...missingNames(session) }));
 }
 
+const boundInCode = new NameCache<Node, Query | undefined>();
+
 function run(node: Node, session: Session, frame: Frame | undefined): Rows {
-  const query = bind(node, session, frame);
-  if (query) bindQueueCalls(query);
+  const prepare = () => {
+    const query = bind(node, session, frame);
+    if (query) bindQueueCalls(query);
+    return query;
+  };
+  const query =
+    frame instanceof CallFrame
+      ? boundInCode.get(node, session, prepare, [...frame.variables.inView(), ...session.handlers])
+      : prepare();
   return query ? runQuery(query, { session, frame, isSure: true }) : UNKNOWN_ROWS;
 }
 

@@ -10,6 +10,7 @@ import { printType } from '../../catalog/types.js';
 import { asArray } from '../evaluator/functions/arrays.js';
 import { type BuiltIn, type BuiltIns, strict } from '../evaluator/functions/built-in.js';
 import { fromTemplate, templateOf, UNKNOWN, type Value } from '../evaluator/value.js';
+import { NameCache } from '../name-cache.js';
 import type { Session } from '../session.js';
 import { findObjectId, objectOf, typeWithId } from './object-ids.js';
 
@@ -31,8 +32,12 @@ export function printedDefault({ default: fallback, type }: Column, session: Ses
   );
 }
 
-export function printed(root: Expr | Query | undefined, { lookup: { path } }: Session, row?: Source): Value {
-  return root ? (printSql(root, { path, row, typedLiterals: true }) ?? UNKNOWN) : null;
+const texts = new NameCache<Expr | Query, Value>();
+
+export function printed(root: Expr | Query | undefined, session: Session, row?: Source): Value {
+  if (!root) return null;
+  const print = () => printSql(root, { path: session.lookup.path, row, typedLiterals: true }) ?? UNKNOWN;
+  return texts.get(root, session, print, [row]);
 }
 
 /** Carries a type's modifiers from pg_attribute to format_type. */

@@ -38,6 +38,10 @@ export function systemRows(relation: Relation, session: Session, key: Key | unde
   if (!table) return UNKNOWN_ROWS;
   const only = key && relationsMeant(key, relation.name, session);
   if (only) return { rows: table.rows(session, only), possible: [] };
+  if (key?.column === 'conname' && typeof key.value === 'string' && relation.name === 'pg_constraint') {
+    const rows = table.rows(session, tablesWithConstraint(key.value, session));
+    return { rows: rows.filter((row) => row.get(key.column, -1) === key.value), possible: [] };
+  }
   const { version } = session.editor.journal;
   let cached = caches.get(relation);
   if (cached?.version !== version)
@@ -57,6 +61,11 @@ function relationsMeant({ column, value }: Key, table: string, { catalog, editor
   const id = value instanceof ObjectId ? value.id : value;
   const isRelationId = RELATION_IDS.includes(column) || (column === 'oid' && table === 'pg_class');
   return typeof id === 'number' && isRelationId ? holder(editor.find(id)) : undefined;
+}
+
+function tablesWithConstraint(name: string, { catalog }: Session): Relation[] {
+  const namesakes = [...catalog.schemas.values()].flatMap(({ constraints }) => constraints.get(name) ?? []);
+  return [...new Set(namesakes.map(({ table }) => table))].sort((a, b) => a.id - b.id);
 }
 
 /** The rows with this value, or undefined where a comparison would need more than identity. */

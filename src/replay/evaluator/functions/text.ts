@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { splitNames } from '../../../catalog/lookup.js';
 import { quoteName, quoteText } from '../../../catalog/quote.js';
+import { byText } from '../../../source/memo.js';
 import { PostgresError } from '../../errors.js';
 import { similarToRegex, withBackslashEscape, withRegex } from '../patterns.js';
 import { Moment } from '../time.js';
@@ -43,25 +44,37 @@ const substring = strict(([value = '', from = 1, count]) => {
   });
 });
 
+/** The text before each of a pattern's specifiers, and that specifier. The last piece has none. */
+const piecesOf = byText((pattern) =>
+  Array.from(
+    pattern.matchAll(/([^%]*)(?:%(?:(\d+)\$)?(-?)(\d*)(.?))?/gs),
+    ([, before = '', position, left, width, type]) => ({
+      before,
+      position: position === undefined ? undefined : Number(position),
+      side: left ? ('padEnd' as const) : ('padStart' as const),
+      width: Math.min(Number(width), LONGEST_TEXT),
+      type,
+    }),
+  ),
+);
+
 function format([pattern = null, ...args]: readonly Value[]): Value {
   if (typeof pattern !== 'string' && !isUnknown(pattern)) return pattern === null ? null : UNKNOWN;
   let next = 0;
-  const text = templateOf(pattern).replace(
-    /%(?:(\d+)\$)?(-?)(\d*)(.?)/gs,
-    (_, position: string | undefined, left: string, width: string, type: string) => {
-      if (type === '%') return '%';
-      next = position === undefined ? next + 1 : Number(position);
-      const value = args[next - 1];
-      if (value === undefined || !['s', 'I', 'L'].includes(type))
-        throw new PostgresError('invalid_parameter_value', 'format() does not fit its arguments');
-      if (type === 'I' && value === null)
-        throw new PostgresError('null_value_not_allowed', 'null cannot be formatted as a name');
-      const output = outputOf(value);
-      const printed =
-        type === 'L' ? nullable(value === null ? null : output) : type === 'I' ? quoteName(output) : output;
-      return printed[left ? 'padEnd' : 'padStart'](Math.min(Number(width), LONGEST_TEXT));
-    },
-  );
+  let text = '';
+  for (const { before, position, side, width, type } of piecesOf(templateOf(pattern))) {
+    text += type === '%' ? `${before}%` : before;
+    if (type === undefined || type === '%') continue;
+    next = position ?? next + 1;
+    const value = args[next - 1];
+    if (value === undefined || !['s', 'I', 'L'].includes(type))
+      throw new PostgresError('invalid_parameter_value', 'format() does not fit its arguments');
+    if (type === 'I' && value === null)
+      throw new PostgresError('null_value_not_allowed', 'null cannot be formatted as a name');
+    const output = outputOf(value);
+    const printed = type === 'L' ? nullable(value === null ? null : output) : type === 'I' ? quoteName(output) : output;
+    text += width > 0 ? printed[side](width) : printed;
+  }
   return fromTemplate(text);
 }
 

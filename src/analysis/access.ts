@@ -10,7 +10,7 @@ import {
   type Schema,
   type Table,
 } from '../catalog/model.js';
-import { findGrant, hasPrivilege, ownsObject, rolesOf } from '../catalog/privileges.js';
+import { findGrant, hasPrivilege, inheritsFrom, ownsObject } from '../catalog/privileges.js';
 
 export interface Exposure {
   /** Undefined where clients connect to Postgres itself, and so reach every schema. */
@@ -71,8 +71,7 @@ export class Access {
   }
 
   appliesTo({ roles }: Policy, role: Role): boolean {
-    const held = rolesOf(role);
-    return roles.some((each) => held.has(each));
+    return roles.some((each) => inheritsFrom(role, each));
   }
 
   /**

@@ -1,13 +1,14 @@
 import type { Column, Relation, Table } from '../catalog/model.js';
+import { byObject } from '../source/memo.js';
 import { wordsOf } from './names.js';
 
 /** The sets of columns that no two rows share. */
-export function uniqueKeysOf({ indexes }: Relation): Column[][] {
-  return indexes
+export const uniqueKeysOf = byObject(({ indexes }: Relation): readonly (readonly Column[])[] =>
+  indexes
     .filter(({ unique, where }) => unique && !where)
     .map(({ keys }) => keys.map(({ expr }) => (expr.kind === 'column' ? expr.column : undefined)))
-    .filter((key) => key.every((column) => column !== undefined));
-}
+    .filter((key) => key.every((column) => column !== undefined)),
+);
 
 export function isUniqueAlone(column: Column): boolean {
   return uniqueKeysOf(column.relation).some((key) => key.length === 1 && key[0] === column);
@@ -20,12 +21,12 @@ export interface Reference {
 }
 
 /** Its foreign keys, column by column. */
-export function referencesOf(relation: Relation): Reference[] {
+export const referencesOf = byObject((relation: Relation): readonly Reference[] => {
   if (relation.kind !== 'table') return [];
   return relation.constraints.flatMap(({ columns, references }) =>
     references ? columns.map((from, place) => ({ from, table: references.table, to: references.columns[place] })) : [],
   );
-}
+});
 
 /** What a column refers to, going by its foreign key or else by its own name. */
 export function nounOf(column: Column): string {

@@ -1,4 +1,5 @@
 // What names suggest. They are the weakest evidence, used beside keys and the way policies use a column.
+import { byText } from '../source/memo.js';
 
 const set = (words: string) => new Set(words.split(' '));
 
@@ -16,7 +17,7 @@ const STANDING = set('active status state enabled disabled banned blocked suspen
 const SHARED = set('public published shared sharing share global visibility visible template system default listed');
 
 /** `orgMembers` and `org_members` both give `org` and `member`. */
-export function wordsOf(name: string): string[] {
+export const wordsOf = byText((name): readonly string[] => {
   const words = name
     .replace(/(?<=[a-z])(?=[A-Z])/g, '_')
     .toLowerCase()
@@ -26,7 +27,7 @@ export function wordsOf(name: string): string[] {
     .map((word) =>
       word.length <= 2 || /(ss|us)$/.test(word) ? word : word.replace(/ies$/, 'y').replace(/(?<=ss)es$|s$/, ''),
     );
-}
+});
 
 /** What a column refers to: `org` for `owner_org_id`. */
 export function referentOf(column: string): string | undefined {

@@ -1,6 +1,7 @@
 // What a column holds, going by its name and type.
 import type { Column } from '../catalog/model.js';
 import { isBuiltIn } from '../catalog/types.js';
+import { byText } from '../source/memo.js';
 import { wordsOf } from './names.js';
 
 /** `credential`: it lets its holder in. `identifier`: it serves to impersonate or defraud. `contact`: it reaches a person. */
@@ -31,14 +32,18 @@ const HARMLESS = phrases(
 const PROTECTED = phrases('encrypted hashed masked');
 const NOT_TEXT = ['bool', 'timestamptz', 'timestamp', 'interval', 'float4', 'float8'];
 
+const KINDS = Object.keys(ENDINGS) as Sensitivity[];
+
+const kindsEnding = byText((joined) =>
+  KINDS.filter((kind) => ENDINGS[kind].some((ending) => joined.endsWith(`_${ending}`))),
+);
+
 export function sensitivityOf({ name, type, relation }: Column): Sensitivity | undefined {
   // `api_keys.key` and `secrets.value` are named by their table.
   const [own, table] = [wordsOf(name), wordsOf(relation.name)];
   const isNamedByTable = own.join() === 'value' || (own.length === 1 && own[0] === table.at(-1));
   const words = isNamedByTable && !isBuiltIn(type, 'int2', 'int4', 'int8', 'numeric') ? table : own;
-  const joined = `_${words.join('_')}`;
-  const kinds = Object.keys(ENDINGS) as Sensitivity[];
-  const kind = kinds.find((each) => ENDINGS[each].some((ending) => joined.endsWith(`_${ending}`)));
+  const [kind] = kindsEnding(`_${words.join('_')}`);
   if (!kind || isBuiltIn(type, ...NOT_TEXT) || words.some((word) => HARMLESS.includes(word))) return undefined;
   // A number of tokens is a count.
   if (kind === 'credential' && words.at(-1) === 'token' && isBuiltIn(type, 'int2', 'int4', 'int8', 'numeric'))

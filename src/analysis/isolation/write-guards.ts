@@ -3,11 +3,22 @@ import type { Expr } from '../../catalog/expression.js';
 import type { Column, Role, Table } from '../../catalog/model.js';
 import { findGrant, hasPrivilege } from '../../catalog/privileges.js';
 import { someExpr } from '../../catalog/walk.js';
+import { byObject } from '../../source/memo.js';
 import { type Attempt, outcomeOf } from './attempts.js';
 import { guards, mentions } from './trigger-guards.js';
 
+const answersFor = byObject<Column, Map<string, boolean>>(() => new Map());
+
 /** Whether grants, constraints and triggers leave the value to the client. In doubt they do not. */
 export function isChosenByClient(attempt: Attempt, role: Role): boolean {
+  const answers = answersFor(attempt.column);
+  const key = `${role.id} ${attempt.command} ${typeof attempt.value} ${String(attempt.value)}`;
+  const answer = answers.get(key) ?? isUnguarded(attempt, role);
+  answers.set(key, answer);
+  return answer;
+}
+
+function isUnguarded(attempt: Attempt, role: Role): boolean {
   const { column, command } = attempt;
   const table = column.relation;
   if (table.kind !== 'table' || column.isGenerated) return false;

@@ -1,6 +1,7 @@
 // What a policy means, with helpers, views and subqueries taken apart.
 import type { CallExpr, Constant, Expr, RelationSource } from '../../catalog/expression.js';
 import type { Column, Relation, Role, Routine } from '../../catalog/model.js';
+import { byObject } from '../../source/memo.js';
 
 /** A step from a policy into a helper. */
 export interface Call {
@@ -114,8 +115,12 @@ export function inputsOf(terms: readonly Term[]): (ColumnTerm | SessionTerm)[] {
   );
 }
 
-export function columnsOf(predicate: Predicate): ColumnTerm[] {
-  return inputsOf(termsOf(predicate)).filter((input) => input.kind === 'column');
+const columnsIn = byObject((predicate: Exclude<Predicate, boolean>) =>
+  inputsOf(termsOf(predicate)).filter((input) => input.kind === 'column'),
+);
+
+export function columnsOf(predicate: Predicate): readonly ColumnTerm[] {
+  return typeof predicate === 'boolean' ? [] : columnsIn(predicate);
 }
 
 export function textsOf(predicate: Predicate): string[] {

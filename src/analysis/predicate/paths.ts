@@ -1,3 +1,4 @@
+import { byObject } from '../../source/memo.js';
 import { namesUser } from '../names.js';
 import {
   type Atom,
@@ -48,11 +49,11 @@ export function equalitiesOf({
 }
 
 /** The columns that the path compares with the caller. A setting of any name is the caller, next to a user's column. */
-export function callerColumnsOf(path: Path): ColumnTerm[] {
+export const callerColumnsOf = byObject((path: Path): readonly ColumnTerm[] => {
   const isCaller = (column: ColumnTerm, other: Term) =>
     isIdentity(other) || (other.kind === 'setting' && namesUser(column.name));
   return equalitiesOf(path).flatMap(({ column, other }) => (isCaller(column, other) ? [column] : []));
-}
+});
 
 /** A row, and the rows that the path's conditions link it to, directly or through any other but `apart`. */
 export function linkedRows(row: RowVariable, { atoms }: Path, apart?: RowVariable): Set<RowVariable> {

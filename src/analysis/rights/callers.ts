@@ -2,6 +2,7 @@
 import type { Platform } from '../../catalog/catalog.js';
 import type { Constant } from '../../catalog/expression.js';
 import type { Role } from '../../catalog/model.js';
+import { byObject } from '../../source/memo.js';
 import { wordsOf } from '../names.js';
 import { compare } from '../predicate/compare.js';
 import { type Atom, inputsOf, isOpaque, type SessionTerm, type Term, termsOf } from '../predicate/model.js';
@@ -48,9 +49,9 @@ function valueOf(term: Term, { role, platform, isSignedIn }: Caller): Constant |
   }
 }
 
-export function sessionInputsOf(atom: Atom): SessionTerm[] {
-  return inputsOf(termsOf(atom)).filter((input) => input.kind !== 'column');
-}
+export const sessionInputsOf = byObject((atom: Atom): readonly SessionTerm[] =>
+  inputsOf(termsOf(atom)).filter((input) => input.kind !== 'column'),
+);
 
 /** Whether the session lacks something that a condition asks about. */
 export function missesInput(atom: Atom, caller: Caller): boolean {

@@ -1,5 +1,6 @@
 // Which columns say whose a table's rows are: by what its policies do with them, else by keys and names.
 import { type Column, COMMANDS, type Table } from '../../catalog/model.js';
+import { byObject } from '../../source/memo.js';
 import { isUniqueAlone, referencesOf } from '../keys.js';
 import type { Model } from '../model.js';
 import { groupListedIn, namesMembership, namesProfileTable, namesTenantTable, referentOf, wordsOf } from '../names.js';
@@ -109,10 +110,10 @@ function namedScope(column: Column, model: Model): Scope | undefined {
   if (namesCreator(column) || (isUser && wordsOf(column.name).includes('created'))) return scope('owner', false);
   if (isUser) return isOnlyUser(column) ? scope('owner', parent.origin === 'platform') : undefined;
   if (parent && column.notNull && isKeptPrivate(parent, model)) return scope('parent', false);
-  return mayBeTenant() && model.tables.some(({ name }) => groupListedIn(name) === word)
-    ? scope('tenant', false)
-    : undefined;
+  return mayBeTenant() && listedGroupsOf(model).has(word) ? scope('tenant', false) : undefined;
 }
+
+const listedGroupsOf = byObject((model: Model) => new Set(model.tables.map(({ name }) => groupListedIn(name))));
 
 function namesCreator({ name }: Column): boolean {
   return /^(created,by|creator)(,user)?(,id)?$/.test(wordsOf(name).join());

@@ -47,7 +47,7 @@ export class Log {
   isGuarded = false;
 }
 
-export function distinctEffects(effects: readonly Effect[]): Effect[] {
+export function distinctEffects(effects: readonly Effect[]): readonly Effect[] {
   return distinct(effects, (effect) => {
     if (effect.kind === 'read')
       return `read ${effect.relation.id} ${effect.reader.id} ${effect.filters.map(({ id }) => id).join()}`;

@@ -97,7 +97,8 @@ export function lowest(items: readonly { readonly barrier: Barrier }[]): Barrier
 export function distinct<T extends { readonly barrier: Barrier }>(
   items: readonly T[],
   keyOf: (item: T) => unknown,
-): T[] {
+): readonly T[] {
+  if (items.length === 1 && items.every(({ barrier }) => barrier < NEVER)) return items;
   const kept = new Map<unknown, T>();
   for (const item of items) {
     const key = keyOf(item);
@@ -115,7 +116,7 @@ export function keyOfOutcome(outcome: Outcome): string {
   return outcome.kind === 'constant' ? JSON.stringify(outcome.value) : outcome.kind + String(outcome.nullable);
 }
 
-function tidy(outcomes: readonly Outcome[]): Outcome[] {
+function tidy(outcomes: readonly Outcome[]): readonly Outcome[] {
   const kept = distinct(outcomes, keyOfOutcome);
   if (kept.length <= MOST_CONSTANTS) return kept;
   const widen = (each: Outcome): Outcome =>
@@ -132,10 +133,15 @@ export function computed(outcomes: readonly Outcome[], from: readonly Value[], k
       data.length < 2
         ? data
         : distinct(data, ({ column, name, isSummary }) => `${column?.id ?? name} ${String(isSummary)}`),
-    args: [...new Set(from.flatMap(({ args }) => args))],
-    given: [...new Set(from.flatMap(({ given }) => given))],
+    args: from.reduce((all, { args }) => union(all, args), NOTHING.args),
+    given: from.reduce((all, { given }) => union(all, given), NOTHING.given),
     sensesCaller: from.some(({ sensesCaller }) => sensesCaller),
   };
+}
+
+function union(a: readonly string[], b: readonly string[]): readonly string[] {
+  if (a.length === 0) return b;
+  return b.every((name) => a.includes(name)) ? a : [...new Set([...a, ...b])];
 }
 
 /** The same value, known to depend on what decided it. */

@@ -3,7 +3,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, realpathSync, renameSync, u
 import { join } from 'node:path';
 
 const NAME = 'safegres-lint';
-const BUILD_TOOLS = ['esbuild', 'typescript'];
+const BUILD_TOOLS = ['esbuild', 'oxc-parser', 'typescript'];
 
 // npm runs this even in a dry run, where only `pack` and `publish` need a build.
 if (process.env.npm_config_dry_run === 'true' && !['pack', 'publish'].includes(process.env.npm_command)) process.exit();

@@ -20,6 +20,7 @@ function copyOfSource() {
     'rules',
     'reporters',
     'scripts',
+    'examples',
   ];
   for (const name of [...sources, ...files.filter((each) => each !== 'dist')])
     cpSync(name, join(copy, name), { recursive: true });

@@ -1,18 +1,20 @@
 // The pieces that the SQL in help texts is made of.
 import { clausesOf } from '../src/analysis/grants/policy-uses.js';
+import { usualPath } from '../src/analysis/search-paths.js';
 import type { Catalog } from '../src/catalog/catalog.js';
 import type { Expr, Query } from '../src/catalog/expression.js';
-import { clipName, schemasOnPath, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';
-import type { Clause, Column, Policy, Routine, Securable, Table } from '../src/catalog/model.js';
+import { clipName, splitNames, TEMPORARY_SCHEMA } from '../src/catalog/lookup.js';
+import type { Clause, Policy, Routine, Schema, Securable } from '../src/catalog/model.js';
 import { type PrintOptions, printSql } from '../src/catalog/print.js';
 import { fullName, quoteName, quoteText } from '../src/catalog/quote.js';
 import { printParameters, printResult, signatureOf } from '../src/catalog/signature.js';
 import { isBuiltIn, typeOf } from '../src/catalog/types.js';
 import { someExpr, walk } from '../src/catalog/walk.js';
+import { isPrintedWrongly } from './reprinting.js';
+import type { Problem } from './rule.js';
 
 /** A schema that Supabase does not expose. A policy's helper needs no USAGE on its schema. */
-const HELPER_SCHEMA = 'private';
-const LONGEST_NUMBER = 200;
+export const HELPER_SCHEMA = 'private';
 export const CREATE_HELPER_SCHEMA = `create schema if not exists ${HELPER_SCHEMA};`;
 
 /** A name in the helpers' schema that no function has yet. */
@@ -29,12 +31,13 @@ export function newHelperName(catalog: Catalog, words: string): string {
   return `${HELPER_SCHEMA}.${quoteName(name)}`;
 }
 
-/** The default path, then whatever else its callers are likely to have on theirs. */
+export function setPathTo(schemas: readonly Schema[]): string {
+  return `set search_path = ${[...new Set(schemas.map(({ name }) => quoteName(name))), TEMPORARY_SCHEMA].join(', ')}`;
+}
+
+/** The path that its callers are likely to have, and its own schema. */
 export function setSearchPath({ owner, schema }: Routine, catalog: Catalog): string {
-  const roles = [...catalog.roles.values()].filter(({ origin }) => origin !== 'platform');
-  const settings = [catalog.defaultSearchPath, ...roles.flatMap((role) => role.settings.get('search_path') ?? [])];
-  const schemas = new Set([...schemasOnPath(catalog, settings.join(), owner), schema]);
-  return `set search_path = ${[...[...schemas].map(({ name }) => quoteName(name)), TEMPORARY_SCHEMA].join(', ')}`;
+  return setPathTo([...usualPath(catalog, owner), schema]);
 }
 
 /** Postgres's layout as people write it: on one line, in lower case, and without its outermost parentheses. */
@@ -58,12 +61,11 @@ function literalsIn(root: Expr | Query): Map<Expr, string> {
   const literals = new Map<Expr, string>();
   walk(root, {
     expr(expr) {
-      if (expr.kind === 'constant' && typeof expr.value === 'number') {
-        // `1.0` is no integer, and a bigint does not fit a JavaScript number.
-        const { file, start } = expr.excerpt.spanBetween(expr.location, expr.location);
-        const written = /^-?[\d.]+(e[+-]?\d+)?/i.exec(file.text.slice(start, start + LONGEST_NUMBER))?.[0];
-        if (written && Number(written) === expr.value) literals.set(expr, written);
-      }
+      // `1.0` is no integer, and a bigint does not fit a JavaScript number.
+      if (expr.kind === 'constant' && expr.digits !== undefined && !literals.has(expr)) literals.set(expr, expr.digits);
+      // A cast binds more tightly than a minus sign.
+      if (expr.kind === 'cast' && expr.arg.kind === 'constant' && typeof expr.arg.value === 'number' && expr.arg.value < 0)
+        literals.set(expr.arg, `(${expr.arg.digits ?? expr.arg.value})`);
       // An IN list takes the type of its left side, but `array['a', 'b']` is text.
       if (expr.kind !== 'quantified' || expr.right.kind !== 'array' || expr.right.location >= 0) return;
       const items = expr.right.args.map((item) => (item.kind === 'constant' ? item.value : undefined));
@@ -89,9 +91,9 @@ function dollarQuoted(body: string): string {
   return `${tag}\n  ${body.trim()}\n${tag}`;
 }
 
-export function createDefiner(name: string, types: readonly string[], returns: string, body: string): string {
+export function createDefiner(name: string, types: readonly string[], returns: string, body: string, path: readonly Schema[] = []): string {
   const head = `create function ${name}(${types.join(', ')}) returns ${returns}`;
-  return `${head}\nlanguage sql stable security definer set search_path = '' as ${dollarQuoted(body)};`;
+  return `${head}\nlanguage sql stable security definer ${path.length > 0 ? setPathTo(path) : "set search_path = ''"} as ${dollarQuoted(body)};`;
 }
 
 /** The same function with another SQL body. A replacement loses whatever it does not repeat. */
@@ -109,22 +111,6 @@ export function replaceFunction(routine: Routine, body: string): string {
 }
 
 type Changes = Pick<PrintOptions, 'substitute' | 'conditionFor'>;
-
-/** Printing loses a collation, a sample, the fields of an interval and a column definition list. */
-function isPrintedWrongly(root: Expr): boolean {
-  let isWrong = false;
-  walk(root, {
-    source(source) {
-      isWrong ||= 'isAbridged' in source || (source.kind === 'function' && Boolean(source.types?.length));
-    },
-    expr(expr) {
-      isWrong ||=
-        expr.isAbridged ??
-        (expr.kind === 'cast' && expr.type.name === 'interval' && Boolean(expr.type.modifiers?.length));
-    },
-  });
-  return isWrong;
-}
 
 function printClauses(policy: Policy, clauses: readonly (Clause | undefined)[], changes: Changes): string | undefined {
   const parts = [policy.using, policy.check].flatMap((clause) => {
@@ -163,6 +149,7 @@ export function grantTarget(object: Securable): string {
   return `${object.form === 'procedure' ? 'procedure' : 'function'} ${signatureOf(object)}`;
 }
 
-export function createIndexOn(table: Table, columns: readonly Column[]): string {
-  return `create index on ${fullName(table)} (${columns.map(({ name }) => quoteName(name)).join(', ')});`;
+/** Help whose SQL is also its fix, at this risk. */
+export function atRisk(risk: string, sql: string | undefined): Pick<Problem, 'sql' | 'fix'> {
+  return { sql, fix: sql === undefined ? undefined : () => ({ sql, risk }) };
 }

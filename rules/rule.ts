@@ -1,7 +1,7 @@
 import type { Claim } from '../src/analysis/claims.js';
 import type { Application } from '../src/analysis/clients/application.js';
 import type { Model } from '../src/analysis/model.js';
-import type { Column, Doubt, Extension, Policy, Routine, Table, View } from '../src/catalog/model.js';
+import type { CatalogObject, Column, Doubt, Extension, Policy, Routine, Table, View } from '../src/catalog/model.js';
 import type { HouseConfig } from '../src/config/config.js';
 import type { SourceFile, Span } from '../src/source/source-file.js';
 
@@ -23,6 +23,22 @@ export interface Elsewhere {
   readonly at?: undefined;
 }
 
+/** What the `fix` command writes for a problem. */
+export interface Fix {
+  readonly sql: string;
+  /** What it may change for someone. With one, it takes `--unsafe`. */
+  readonly risk?: string | undefined;
+  /** What else its reviewer should know. */
+  readonly remark?: string | undefined;
+  /** The objects, and the new names, that no other fix may meet at the same time. By default the subject. */
+  readonly touches?: readonly (CatalogObject | string)[];
+}
+
+/** Why a problem is left to a person. */
+export interface Obstacle {
+  readonly obstacle: string;
+}
+
 /** What a rule has found. The engine makes a finding of it. */
 export interface Problem {
   readonly subject: Table | View | Column | Routine | Policy | Extension | SourceFile | Elsewhere;
@@ -37,6 +53,8 @@ export interface Problem {
   readonly help: string;
   /** Statements that mend it. */
   readonly sql?: string | undefined;
+  /** Only a problem that has this is mended by the `fix` command, which alone calls it. */
+  readonly fix?: (() => Fix | Obstacle) | undefined;
   /** What is uncertain about the facts that it rests on. Any doubt lowers its level. */
   readonly doubts?: readonly Doubt[];
   /** Puts it ahead of the rule's other findings of the same level. */
@@ -65,6 +83,8 @@ export interface Rule {
   readonly yieldsTo?: readonly string[];
   /** It reports nothing on files alone. With `api`, only a probe gives it anything to report, and with `proof`, only `prove`. */
   readonly needsDatabase?: true | 'api' | 'proof';
+  /** Its problems may have a `fix`: as a rule one that changes no one's rows, or always one that does. */
+  readonly fixes?: 'safe' | 'unsafe';
   readonly summary: string;
   readonly description: string;
   readonly remedy: string;

@@ -8,16 +8,18 @@ import type { Clause, Relation, Role, Routine, Schema, Table, View } from '../..
 import { quoteName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
 import { grantTarget } from '../fixes.js';
+import { atRisk } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';
 import { listOf, nameOf, roleNames } from '../wording.js';
 
 type Target = Schema | Table | View | Routine;
-type Fix = Pick<Problem, 'help' | 'sql'>;
+type Help = Pick<Problem, 'help' | 'sql' | 'fix'>;
 
 export const ineffectiveRevoke: Rule = {
   id: 'ineffective-revoke',
   level: 'warning',
   category: 'security',
+  fixes: 'unsafe',
   summary: 'A REVOKE that is undone by PUBLIC or by a table-level grant.',
   description:
     'REVOKE removes one grant, and is silent if the role holds the privilege another way. Every role has what PUBLIC has, and PUBLIC may run each new function. A privilege on a table covers all its columns, whatever is revoked on one of them.',
@@ -72,7 +74,7 @@ function messageOf(object: Target, idle: readonly IdleRevoke[]): string {
     : `Despite this REVOKE, ${still} on ${name}, through PUBLIC.`;
 }
 
-function closeToPublic(object: Target, idle: readonly IdleRevoke[], model: Model): Fix {
+function closeToPublic(object: Target, idle: readonly IdleRevoke[], model: Model): Help {
   const revoked = rolesIn(idle);
   if (object.kind === 'schema')
     return { help: 'Revoke USAGE from PUBLIC too, after granting it by name to each role that needs the schema.' };
@@ -94,12 +96,12 @@ function closeToPublic(object: Target, idle: readonly IdleRevoke[], model: Model
       );
   return {
     help: 'Revoke it from PUBLIC. Any other role that needs it then needs a grant of its own.',
-    sql: [
+    ...atRisk('The earlier REVOKE takes effect, also for any role that the history does not name.', [
       `revoke ${privileges.join(', ')} on ${on} from public;`,
       ...(kept.length > 0
         ? [`grant ${privileges.join(', ')} on ${on} to ${kept.map(({ name }) => quoteName(name)).join(', ')};`]
         : []),
-    ].join('\n'),
+    ].join('\n')),
   };
 }
 
@@ -115,7 +117,7 @@ function isHelperFor(roles: readonly Role[], routine: Routine, model: Model): bo
   );
 }
 
-function narrowToColumns(relation: Relation, idle: readonly IdleRevoke[]): Fix {
+function narrowToColumns(relation: Relation, idle: readonly IdleRevoke[]): Help {
   const on = grantTarget(relation);
   const statements = idle.flatMap(({ privilege, grant: { grantee } }) => {
     const shut = idle.filter((each) => each.privilege === privilege && each.grant.grantee === grantee);
@@ -133,6 +135,6 @@ function narrowToColumns(relation: Relation, idle: readonly IdleRevoke[]): Fix {
     : '';
   return {
     help: `Revoke the privilege on the table, and grant it on the other columns.${caution}`,
-    sql: relation.columnsKnown ? [...new Set(statements)].join('\n') : undefined,
+    ...atRisk(`The earlier REVOKE takes effect, and a new column needs a grant of its own.${caution}`, relation.columnsKnown ? [...new Set(statements)].join('\n') : undefined),
   };
 }

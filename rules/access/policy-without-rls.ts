@@ -1,8 +1,8 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
-import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
+import { enableRls } from './enable-rls.js';
 import { openAccessTo } from './open-access.js';
 
 const MOST_POLICIES_SHOWN = 3;
@@ -12,6 +12,7 @@ export const policyWithoutRls: Rule = {
   level: 'error',
   category: 'security',
   advisorNames: ['policy_exists_rls_disabled'],
+  fixes: 'unsafe',
   summary: 'Policies on a table whose row-level security is off.',
   description:
     'Postgres accepts CREATE POLICY on any table, but applies policies only once RLS is enabled. Until then the table looks protected and is not. It is an error where an API role reaches the table, and a warning where none does yet.',
@@ -33,7 +34,7 @@ export const policyWithoutRls: Rule = {
         at: table.rlsAt ?? headOf(policies[0]?.at),
         related: table.rlsAt ? notes : notes.slice(1),
         help: 'Enable RLS.',
-        sql: `alter table ${fullName(table)} enable row level security;`,
+        ...enableRls(table),
         doubts: open?.doubts ?? doubtsAbout(table, 'definition', 'rls'),
       };
     }

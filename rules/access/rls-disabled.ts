@@ -1,7 +1,7 @@
-import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
+import { enableRls } from './enable-rls.js';
 import { openAccessTo } from './open-access.js';
 
 export const rlsDisabled: Rule = {
@@ -9,6 +9,7 @@ export const rlsDisabled: Rule = {
   level: 'error',
   category: 'security',
   advisorNames: ['rls_disabled_in_public'],
+  fixes: 'unsafe',
   summary: 'A table or partition that an API role reaches with row-level security off.',
   description:
     'With RLS off, a grant covers every row. Supabase grants each new table in public to anon and authenticated, so the key that ships in the app is enough to read and change all of it. A partition is a table of its own: the policies of its parent do not guard it when it is named directly.',
@@ -32,7 +33,7 @@ export const rlsDisabled: Rule = {
           : table.policies.length > 0
             ? 'Enable RLS, so that its policies apply.'
             : 'Enable RLS. That shuts clients out until you add a policy for what they need.',
-        sql: `alter table ${fullName(table)} enable row level security;`,
+        ...enableRls(table),
         doubts: open.doubts,
         claim: { kind: 'no-rls', table },
       };

@@ -6,6 +6,7 @@ import type { Relation, Role, Table } from '../../src/catalog/model.js';
 import { ownsObject } from '../../src/catalog/privileges.js';
 import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
+import { atRisk } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
 
@@ -13,6 +14,7 @@ export const rlsNotForced: Rule = {
   id: 'rls-not-forced',
   level: 'warning',
   category: 'security',
+  fixes: 'unsafe',
   summary: "The application's own role owns the table, and row-level security is not forced.",
   description:
     "Policies do not bind a table's owner, nor the roles that inherit from it, unless RLS is forced. An application that connects as the role that ran the migrations sees every row. On Supabase the owner has BYPASSRLS and clients never act as it, so nothing is reported there.",
@@ -35,7 +37,8 @@ export const rlsNotForced: Rule = {
         help: isReadByHelper
           ? 'Let the application connect as a role that does not own the table. Forcing RLS would also bind the SECURITY DEFINER helpers that read it.'
           : "Force RLS. It then binds the owner's migrations and functions too, but never a superuser or a role with BYPASSRLS.",
-        sql: isReadByHelper ? undefined : `alter table ${fullName(table)} force row level security;`,
+        ...atRisk(
+"The policies then bind the table's owner too, in its migrations and functions as well.", isReadByHelper ? undefined : `alter table ${fullName(table)} force row level security;`),
         doubts: doubtsAbout(table, 'definition', 'rls', 'grants'),
       };
     }

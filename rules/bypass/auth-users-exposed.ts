@@ -6,7 +6,7 @@ import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf, whoActsAs } from '../wording.js';
 import { gravestRead } from './grade-read.js';
-import { describeData, doubtsOnWay, revokeAll } from './wording.js';
+import { closeRelation, describeData, doubtsOnWay } from './wording.js';
 
 const isUsers = ({ schema, name, origin }: Relation) =>
   schema.name === 'auth' && name === 'users' && origin !== 'project';
@@ -16,6 +16,7 @@ export const authUsersExposed: Rule = {
   level: 'error',
   category: 'security',
   advisorNames: ['auth_users_exposed'],
+  fixes: 'unsafe',
   summary: 'A view through which an API role reads auth.users.',
   description:
     "API roles have no privilege on auth.users, but a view or a materialized view reads it with its owner's rights. The table holds every user's e-mail address, phone number and password hash.",
@@ -46,7 +47,7 @@ export const authUsersExposed: Rule = {
         message: `${whoActsAs(role)} can read ${describeData(disclosure)} through ${nameOf(view)}${disclosure.barrier === OPEN ? '' : ', for the rows that pass its filter'}.`,
         at: headOf(view.at),
         help: 'Keep what clients need in a profiles table with RLS, and close the view:',
-        sql: revokeAll(view, model.access.apiRoles),
+        ...closeRelation(view, model.access.apiRoles),
         doubts: doubtsOnWay(view, undefined),
         claim: viewReadBy(view, found, disclosure.data[0]?.relation),
       };

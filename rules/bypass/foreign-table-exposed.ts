@@ -2,13 +2,14 @@ import { headOf } from '../../src/source/source-file.js';
 import { openAccessTo } from '../access/open-access.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
-import { revokeAll } from './wording.js';
+import { closeRelation } from './wording.js';
 
 export const foreignTableExposed: Rule = {
   id: 'foreign-table-exposed',
   level: 'warning',
   category: 'security',
   advisorNames: ['foreign_table_in_api'],
+  fixes: 'unsafe',
   summary: 'A foreign table that an API role reaches.',
   description:
     "A foreign table cannot have RLS, so a grant covers all that the other server gives. It is a warning because that depends on the wrapper and its user mappings. Supabase's wrappers need no mapping.",
@@ -24,7 +25,7 @@ export const foreignTableExposed: Rule = {
         at: headOf(table.at),
         related: [open.grant],
         help: 'Close it, and serve what clients may see through a function that checks the caller:',
-        sql: revokeAll(table, access.apiRoles),
+        ...closeRelation(table, access.apiRoles),
         doubts: open.doubts,
       };
     }

@@ -4,7 +4,7 @@ import { headOf } from '../../src/source/source-file.js';
 import type { Rule } from '../rule.js';
 import { nameOf, whoActsAs } from '../wording.js';
 import { gravestRead } from './grade-read.js';
-import { doubtsOnWay, revokeAll } from './wording.js';
+import { closeRelation, doubtsOnWay } from './wording.js';
 
 export const matviewExposed: Rule = {
   id: 'matview-exposed',
@@ -12,6 +12,7 @@ export const matviewExposed: Rule = {
   category: 'security',
   advisorNames: ['materialized_view_in_api'],
   yieldsTo: ['auth-users-exposed'],
+  fixes: 'unsafe',
   summary: 'A materialized view that an API role can read.',
   description:
     'It holds a copy of rows that its owner read, and it cannot have RLS. Supabase grants each new one in public to anon and authenticated. It is an error where it holds protected rows, and a warning where it holds totals or a listing.',
@@ -31,7 +32,7 @@ export const matviewExposed: Rule = {
           `${whoActsAs(reader)} can read ${nameOf(view)}, a materialized view, which has no RLS. No protected data was found in it.`,
         at: headOf(view.at),
         help: 'Unless all of it is meant for them, close it, and serve what they may see through a view that filters by the caller:',
-        sql: revokeAll(view, model.access.apiRoles),
+        ...closeRelation(view, model.access.apiRoles),
         doubts: doubtsOnWay(view, found?.relation),
         claim: viewReadBy(view, found?.read ?? { role: reader }, found?.relation),
       };

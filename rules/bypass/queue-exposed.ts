@@ -1,7 +1,7 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { COMMANDS } from '../../src/catalog/model.js';
-import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
+import { enableRls } from '../access/enable-rls.js';
 import type { Rule } from '../rule.js';
 import { nameOf, verbsOf, whoActsAs } from '../wording.js';
 
@@ -15,6 +15,7 @@ export const queueExposed: Rule = {
   category: 'security',
   advisorNames: ['insecure_queue_exposed_in_api'],
   yieldsTo: ['rls-disabled', 'policy-without-rls'],
+  fixes: 'unsafe',
   summary: 'A pgmq queue that an API role reaches with row-level security off.',
   description:
     "With pgmq_public exposed, clients call its functions to send, read and delete messages. These run with the client's rights, so the grants and policies on the queue's table are all that guards it.",
@@ -38,7 +39,7 @@ export const queueExposed: Rule = {
         message: `Row-level security is off on the queue ${nameOf(table)}. ${whoActsAs(role)} can ${verbsOf(commands)} any message.`,
         at: headOf(grant ?? table.at),
         help: 'Enable RLS. That shuts clients out until you add a policy for what they need.',
-        sql: `alter table ${fullName(table)} enable row level security;`,
+        ...enableRls(table),
         doubts: doubtsAbout(table, 'rls'),
       };
     }

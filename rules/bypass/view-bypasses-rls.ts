@@ -5,10 +5,11 @@ import { readersOf, readsThrough, writesThrough } from '../../src/analysis/bypas
 import type { Relation, View } from '../../src/catalog/model.js';
 import { fullName } from '../../src/catalog/quote.js';
 import { headOf } from '../../src/source/source-file.js';
+import { atRisk } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';
 import { nameOf, verbsOf, whoActsAs } from '../wording.js';
 import { type GradedRead, gravestRead } from './grade-read.js';
-import { doubtsOnWay, granteesOf, revokeAll } from './wording.js';
+import { closeRelation, doubtsOnWay, granteesOf } from './wording.js';
 
 export const viewBypassesRls: Rule = {
   id: 'view-bypasses-rls',
@@ -16,6 +17,7 @@ export const viewBypassesRls: Rule = {
   category: 'security',
   advisorNames: ['security_definer_view'],
   yieldsTo: ['auth-users-exposed'],
+  fixes: 'unsafe',
   summary: "A view that an API role reaches, and that uses protected tables with its owner's rights.",
   description:
     'Unless it has security_invoker, a view reads its tables as its owner, whom RLS mostly does not bind. A simple view passes writes on in the same way. CREATE OR REPLACE VIEW drops a security_invoker that it does not repeat.',
@@ -40,7 +42,7 @@ export const viewBypassesRls: Rule = {
           severity: isInsertOnly || !table.rls ? 'warning' : 'error',
           message: `${whoActsAs(role)} can ${verbsOf(commands)} rows of ${nameOf(table)} through ${nameOf(view)}, which writes as ${view.owner.name}.${isInsertOnly ? ' Its filter does not apply to new rows.' : ''}`,
           help: 'Postgres passes writes to a simple view on to its table. Leave clients SELECT alone:',
-          sql: `revoke insert, update, delete on ${fullName(view)} from ${granteesOf(view, access.apiRoles)};`,
+          ...atRisk('Clients can no longer write through it.', `revoke insert, update, delete on ${fullName(view)} from ${granteesOf(view, access.apiRoles)};`),
           doubts: doubtsOnWay(view, table),
           claim: { kind: 'view-write', view, write },
         };
@@ -62,7 +64,7 @@ export const viewBypassesRls: Rule = {
   },
 };
 
-function keepFilter(view: View): Pick<Problem, 'help' | 'sql'> {
+function keepFilter(view: View): Pick<Problem, 'help' | 'sql' | 'fix'> {
   return view.options.has('security_barrier')
     ? { help: 'Make sure that its filter is the one you mean: RLS does not back it up.' }
     : {
@@ -71,7 +73,7 @@ function keepFilter(view: View): Pick<Problem, 'help' | 'sql'> {
       };
 }
 
-function applyPolicies(view: View, { severity, read }: GradedRead, model: Model): Pick<Problem, 'help' | 'sql'> {
+function applyPolicies(view: View, { severity, read }: GradedRead, model: Model): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const chain = new Set<Relation>([view]);
   for (const each of chain)
     if (each.kind === 'view' && each.query && !each.materialized)
@@ -86,12 +88,12 @@ function applyPolicies(view: View, { severity, read }: GradedRead, model: Model)
   if (isFromFunction || ![...chain].every((each) => isReadable(each) && isGuarded(each))) {
     return {
       help: `${opening}No policies stand behind all that it reads, so security_invoker is no cure. Filter it by the caller, or close it:`,
-      sql: revokeAll(view, model.access.apiRoles),
+      ...closeRelation(view, model.access.apiRoles),
     };
   }
   const owners = [...chain].filter((each) => each.kind === 'view' && !each.securityInvoker);
   return {
     help: `${opening}Have it read as the caller, so that the policies apply:`,
-    sql: owners.map((each) => `alter view ${fullName(each)} set (security_invoker = true);`).join('\n'),
+    ...atRisk('Clients see only the rows that the policies of its tables admit.', owners.map((each) => `alter view ${fullName(each)} set (security_invoker = true);`).join('\n')),
   };
 }

@@ -4,6 +4,8 @@ import { PUBLIC } from '../../src/catalog/catalog.js';
 import type { Doubt, Relation, Role, Routine } from '../../src/catalog/model.js';
 import { rolesOf } from '../../src/catalog/privileges.js';
 import { fullName, quoteName } from '../../src/catalog/quote.js';
+import { atRisk } from '../fixes.js';
+import type { Problem } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
 
 const MOST_NAMED = 3;
@@ -32,8 +34,8 @@ export function granteesOf(object: Relation | Routine, roles: readonly Role[]): 
   return [...all].map((role) => (role === PUBLIC ? 'public' : quoteName(role.name))).join(', ');
 }
 
-export function revokeAll(relation: Relation, roles: readonly Role[]): string {
-  return `revoke all on ${fullName(relation)} from ${granteesOf(relation, roles)};`;
+export function closeRelation(relation: Relation, roles: readonly Role[]): Pick<Problem, 'sql' | 'fix'> {
+  return atRisk('Clients can no longer use it.', `revoke all on ${fullName(relation)} from ${granteesOf(relation, roles)};`);
 }
 
 /** What is uncertain about a way in, and about whether the table behind it is protected. */

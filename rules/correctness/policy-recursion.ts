@@ -12,19 +12,19 @@ export const policyRecursion: Rule = {
   id: 'policy-recursion',
   level: 'error',
   category: 'correctness',
+  fixes: 'unsafe',
   summary: 'Policies that lead back to their own table, so that Postgres fails the statement.',
   description:
     "A subquery in a policy is itself subject to RLS. When that leads back to a table that Postgres is already expanding, it raises 42P17, even on empty tables and behind a condition that is always true. Through a helper that runs with the caller's rights, the stack runs out instead (54001); that depends on the rows, and is a warning.",
   remedy:
     'Move the lookup into a SECURITY DEFINER function in a schema that the API does not expose. Its owner is not held to the policies, which ends the cycle.',
 
-  check: ({ recursions, catalog }) =>
-    recursions.flatMap((recursion) => problemOf(recursion, breakCycle(recursion, catalog)) ?? []),
+  check: (model) => model.recursions.flatMap((recursion) => problemOf(recursion, breakCycle(recursion, model)) ?? []),
 };
 
 function problemOf(
   { table, sqlstate, cycle, breaks }: Recursion,
-  fix: Pick<Problem, 'help' | 'sql'>,
+  fix: Pick<Problem, 'help' | 'sql' | 'fix'>,
 ): Problem | undefined {
   const [first, ...rest] = cycle;
   if (!first?.applied) return undefined;

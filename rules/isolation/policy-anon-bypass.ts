@@ -8,6 +8,7 @@ import { isIdentity } from '../../src/analysis/predicate/session.js';
 import { admitsAllRows, admitsStrangers, rightsOf, type Way } from '../../src/analysis/rights/rights.js';
 import { scopesOf } from '../../src/analysis/tenancy/scopes.js';
 import { spanOf } from '../../src/catalog/walk.js';
+import { atRisk } from '../fixes.js';
 import type { Problem, Rule } from '../rule.js';
 import { verbsOf } from '../wording.js';
 import { onTable } from './scope-fix.js';
@@ -17,6 +18,7 @@ export const policyAnonBypass: Rule = {
   id: 'policy-anon-bypass',
   level: 'error',
   category: 'security',
+  fixes: 'unsafe',
   summary: 'An identity check that passes with no session.',
   description:
     'With no session the caller is null. A comparison with null denies, but IS NULL, IS NOT DISTINCT FROM, COALESCE, NOT EXISTS and an IF in a helper can turn that into a yes. Such a branch is often meant for the server, which does not need it.',
@@ -92,7 +94,7 @@ function passesUnknown(way: Way, model: Model): boolean {
 }
 
 /** TO closes the way only if every signed-in user has what is missed, and must not shut visitors out of other rows. */
-function helpFor({ policy }: Way, faults: readonly Way[], model: Model): Pick<Problem, 'help' | 'sql'> {
+function helpFor({ policy }: Way, faults: readonly Way[], model: Model): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const rights = rightsOf(model);
   const servesVisitors = rights
     .waysThrough(policy, rights.sessionless)
@@ -106,11 +108,13 @@ function helpFor({ policy }: Way, faults: readonly Way[], model: Model): Pick<Pr
   );
   if (model.catalog.platform !== 'supabase')
     return { help: 'Take out the branch that a missing identity passes. Give maintenance work a role with BYPASSRLS.' };
+  const sql = `alter policy ${onTable(policy)} to authenticated;`;
+  const isNarrowed = policy.permissive && policy.roles.some(({ name }) => name === 'public' || name === 'authenticated');
   return servesVisitors || missesMore
     ? { help: 'Take out the branch that a missing identity passes. The service role bypasses RLS, so it needs none.' }
     : {
         help: 'Limit the policy to signed-in users. The service role bypasses RLS, so it needs no branch.',
-        sql: `alter policy ${onTable(policy)} to authenticated;`,
+        ...(isNarrowed ? atRisk('The policy no longer admits anyone but signed-in users.', sql) : { sql }),
       };
 }
 

@@ -3,14 +3,15 @@ import { rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
 import { findUnindexedScopes } from '../../src/analysis/performance/scoping-columns.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
-import { createIndexOn } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
+import { indexColumns } from './new-index.js';
 
 export const policyColumnUnindexed: Rule = {
   id: 'policy-column-unindexed',
   level: 'info',
   category: 'performance',
+  fixes: 'safe',
   summary: 'The column that a policy scopes rows by leads no index.',
   description:
     "A policy is a filter on every query. With no index that begins with its owner or tenant column, finding one caller's rows takes a scan of everyone's. A foreign key makes no index.",
@@ -36,7 +37,7 @@ export const policyColumnUnindexed: Rule = {
           at: condition.excerpt === policy.using?.expr.excerpt ? spanOf(condition) : headOf(policy.at),
           statement: policy.at,
           help: 'Index the column.',
-          sql: createIndexOn(table, [column]),
+          ...indexColumns(table, [column]),
           doubts: [...doubtsAbout(table, 'definition', 'indexes', 'rls'), ...policy.doubts],
         };
       }

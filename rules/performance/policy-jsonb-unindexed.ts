@@ -1,12 +1,14 @@
 import { findJsonFilters, indexesOf, type JsonFilter, shapeOf } from '../../src/analysis/performance/json-filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
+import type { Catalog } from '../../src/catalog/catalog.js';
 import type { Table } from '../../src/catalog/model.js';
 import { printSql } from '../../src/catalog/print.js';
-import { fullName } from '../../src/catalog/quote.js';
 import { isBuiltIn, typeOf } from '../../src/catalog/types.js';
 import { someExpr, spanOf } from '../../src/catalog/walk.js';
-import type { Problem, Rule } from '../rule.js';
+import { obstacleToReprinting } from '../reprinting.js';
+import type { Fix, Obstacle, Problem, Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
+import { createIndexes, createNamedIndexes, type NewIndex } from './new-index.js';
 
 const STABLE_CASTS = ['text', 'varchar', 'uuid', 'bool', 'int2', 'int4', 'int8', 'numeric', 'float8', 'jsonb'];
 
@@ -14,12 +16,13 @@ export const policyJsonbUnindexed: Rule = {
   id: 'policy-jsonb-unindexed',
   level: 'warning',
   category: 'performance',
+  fixes: 'safe',
   summary: 'USING filters on a JSONB column, and no index serves that operator.',
   description:
     'The policy is added to every query, so each one that has no better filter scans the table and unpacks JSON for every row. An index must match the expression and the operator: GIN serves @> and ?, but not ->>, and a cast must be part of the indexed expression.',
   remedy: 'Create the index that the finding names, or keep the value in a column of its own.',
 
-  *check({ tables, access }) {
+  *check({ tables, access, catalog }) {
     for (const table of tables.filter(({ rls, origin }) => rls && origin === 'project')) {
       for (const policy of table.policies) {
         const isApplied =
@@ -38,7 +41,7 @@ export const policyJsonbUnindexed: Rule = {
           related: [
             { message: 'This index is on the column, but not for this expression and operator.', at: misfit?.at },
           ],
-          ...helpFor(table, [filter, ...others]),
+          ...helpFor(table, [filter, ...others], catalog),
           doubts: [...doubtsAbout(table, 'indexes', 'rls'), ...policy.doubts],
         };
       }
@@ -46,19 +49,34 @@ export const policyJsonbUnindexed: Rule = {
   },
 };
 
-function helpFor(table: Table, filters: readonly JsonFilter[]): Pick<Problem, 'help' | 'sql'> {
-  const statements = [...new Set(filters.flatMap((filter) => createIndex(table, filter) ?? []))];
-  if (statements.length > 0)
+function helpFor(table: Table, filters: readonly JsonFilter[], catalog: Catalog): Pick<Problem, 'help' | 'sql' | 'fix'> {
+  const indexes = filters.flatMap((filter) => indexFor(filter) ?? []);
+  const keys = filters.map(({ key }) => key);
+  const fix = (): Fix | Obstacle => {
+    if (indexes.length < filters.length) return { obstacle: 'No index can serve one of its filters.' };
+    // Unlike the policy, the index computes its key for every row.
+    const mayFail = keys.some((key) =>
+      someExpr(key, (each) =>
+        each.kind === 'cast'
+          ? each.arg.kind !== 'constant' && !isBuiltIn(each.type, 'text', 'varchar')
+          : each.kind === 'call' && each.routines.length > 0,
+      ),
+    );
+    const risk = mayFail ? 'A row for which this expression fails stops the migration, and can no longer be written.' : undefined;
+    return obstacleToReprinting(keys, catalog) ?? { ...createNamedIndexes(table, indexes), risk };
+  };
+  if (indexes.length > 0)
     return {
       help: 'Index the very expression that the policy tests, or keep the value in a column of its own.',
-      sql: statements.join('\n'),
+      sql: createIndexes(table, indexes),
+      fix,
     };
   return {
     help: 'No index can serve this form. Keep the value in a column of its own, or test it with =, with @> or with ?, the column on the left.',
   };
 }
 
-function createIndex(table: Table, { key, wants }: JsonFilter): string | undefined {
+function indexFor({ key, wants, column }: JsonFilter): NewIndex | undefined {
   const printed = printSql(key, { path: [] });
   // json has no operator class, and a cast to a date, an enum or an array depends on settings, so Postgres refuses those.
   const isUnstable = someExpr(
@@ -69,5 +87,6 @@ function createIndex(table: Table, { key, wants }: JsonFilter): string | undefin
   );
   if (!wants || printed === undefined || isUnstable || isBuiltIn(typeOf(key), 'json')) return undefined;
   const element = key.kind === 'column' || key.kind === 'operator' ? printed : `(${printed})`;
-  return `create index on ${fullName(table)} ${wants === 'btree' ? '' : 'using gin '}(${element}${wants === 'gin' ? ' jsonb_path_ops' : ''});`;
+  const definition = `${wants === 'btree' ? '' : 'using gin '}(${element}${wants === 'gin' ? ' jsonb_path_ops' : ''})`;
+  return { columns: [column], definition };
 }

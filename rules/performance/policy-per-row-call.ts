@@ -1,20 +1,19 @@
 import { doubtsAbout } from '../../src/analysis/model.js';
 import { findPerRowCalls, lookupBrokenBySubquery } from '../../src/analysis/performance/per-row-calls.js';
 import { clausesOf, mayBeEnforced, ownPolicies, rolesBoundBy } from '../../src/analysis/grants/policy-uses.js';
-import type { CallExpr, Expr } from '../../src/catalog/expression.js';
-import type { Policy } from '../../src/catalog/model.js';
-import { printType, typeOf } from '../../src/catalog/types.js';
+import type { CallExpr } from '../../src/catalog/expression.js';
 import { spanOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
-import { printPlainly, replaceInPolicy } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
+import { hoist, hoistFix } from './hoist.js';
 
 export const policyPerRowCall: Rule = {
   id: 'policy-per-row-call',
   level: 'warning',
   category: 'performance',
   advisorNames: ['auth_rls_initplan'],
+  fixes: 'safe',
   summary: 'A policy calls auth.uid() or the like once for each row.',
   description:
     'auth.uid(), auth.jwt(), current_setting() and a helper such as is_admin() give the same for every row, but Postgres calls them again for each row that it filters. As a scalar subquery, (select auth.uid()), the call is made once for the statement.',
@@ -31,6 +30,7 @@ export const policyPerRowCall: Rule = {
       // A policy that was never seen may read the table too.
       const isKnown = table.origin !== 'assumed' && doubtsAbout(table, 'policies').length === 0;
       const isSafe = !writer && (isKnown || (policy.command !== 'select' && policy.command !== 'all'));
+      const sql = isSafe ? hoist(policy, calls) : undefined;
       yield {
         subject: policy,
         message: `Policy "${policy.name}" on ${nameOf(table)} calls ${listOf(calls.map(label))} for each row, though the result is the same for all.`,
@@ -41,7 +41,15 @@ export const policyPerRowCall: Rule = {
           : isSafe
             ? 'Wrap the call in a select, so that it runs once for the statement.'
             : 'Wrap the call in a select, after checking that no write policy of the table reads the table: that one would then fail with infinite recursion (42P17).',
-        sql: isSafe ? hoist(policy, calls) : undefined,
+        sql,
+        fix: () =>
+          isSafe
+            ? hoistFix(policy, calls, sql, model)
+            : {
+                obstacle: writer
+                  ? `A subquery here would make the policy "${writer.name}" recurse.`
+                  : 'The table may have policies that the history does not show, which a subquery could make recurse.',
+              },
         doubts: [...doubtsAbout(table, 'definition', 'rls'), ...policy.doubts],
       };
     }
@@ -50,15 +58,4 @@ export const policyPerRowCall: Rule = {
 
 function label({ routines: [routine], schema, name }: CallExpr): string {
   return `${routine ? nameOf(routine) : schema === 'auth' ? `${schema}.${name}` : name}()`;
-}
-
-function hoist(policy: Policy, calls: readonly CallExpr[]): string | undefined {
-  const wrapped = new Map<Expr, string>();
-  for (const call of calls) {
-    const [printed, type] = [printPlainly(call), typeOf(call)];
-    if (printed === undefined) return undefined;
-    // Without the cast, `= any ((select f()))` would compare with the subquery's rows and not the array's members.
-    wrapped.set(call, `(select ${printed})${type?.isArray ? `::${printType(type)}` : ''}`);
-  }
-  return replaceInPolicy(policy, wrapped);
 }

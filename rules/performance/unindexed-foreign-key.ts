@@ -4,9 +4,9 @@ import type { Expr } from '../../src/catalog/expression.js';
 import type { Column, Index } from '../../src/catalog/model.js';
 import { conjunctsOf } from '../../src/catalog/walk.js';
 import { headOf } from '../../src/source/source-file.js';
-import { createIndexOn } from '../fixes.js';
 import type { Rule } from '../rule.js';
 import { nameOf } from '../wording.js';
+import { indexColumns } from './new-index.js';
 
 export const unindexedForeignKey: Rule = {
   id: 'unindexed-foreign-key',
@@ -14,6 +14,7 @@ export const unindexedForeignKey: Rule = {
   category: 'performance',
   strict: true,
   advisorNames: ['unindexed_foreign_keys'],
+  fixes: 'safe',
   summary: 'A foreign key whose columns lead no index.',
   description:
     'Postgres indexes the referenced side of a foreign key only. Deleting a parent row, changing its key or joining from it then scans the referring table.',
@@ -34,7 +35,7 @@ export const unindexedForeignKey: Rule = {
           at: headOf(at),
           statement: at,
           help: 'Index its columns.',
-          sql: createIndexOn(table, columns),
+          ...indexColumns(table, columns),
           key: list,
           doubts: doubtsAbout(table, 'definition', 'indexes'),
         };

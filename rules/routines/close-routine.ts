@@ -5,9 +5,9 @@ import { hasPrivilege } from '../../src/catalog/privileges.js';
 import { quoteName } from '../../src/catalog/quote.js';
 import { signatureOf } from '../../src/catalog/signature.js';
 import { granteesOf } from '../bypass/wording.js';
-import { CREATE_HELPER_SCHEMA } from '../fixes.js';
+import { atRisk, CREATE_HELPER_SCHEMA } from '../fixes.js';
 import type { Problem } from '../rule.js';
-import { listOf, nameOf } from '../wording.js';
+import { listOf, nameOf, roleNames } from '../wording.js';
 
 const users = new WeakMap<Model, ReadonlyMap<Routine, string>>();
 
@@ -37,7 +37,7 @@ function usersOf(model: Model): ReadonlyMap<Routine, string> {
 }
 
 /** How to keep these roles from calling a routine, without breaking what needs it. */
-export function closeRoutine(routine: Routine, roles: readonly Role[], model: Model): Pick<Problem, 'help' | 'sql'> {
+export function closeRoutine(routine: Routine, roles: readonly Role[], model: Model): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const target = `${routine.form} ${signatureOf(routine)}`;
   const user = usersOf(model).get(routine);
   const callers = mentionsOf(routine.name, model).filter((other) => other !== routine);
@@ -55,7 +55,7 @@ export function closeRoutine(routine: Routine, roles: readonly Role[], model: Mo
       kept.length > 0 ? `\ngrant execute on ${target} to ${kept.map(({ name }) => quoteName(name)).join(', ')};` : '';
     return {
       help: 'If it is not meant for them, revoke it. That takes PUBLIC as well as the named roles:',
-      sql: `revoke execute on ${target} from ${granteesOf(routine, roles)};${grant}`,
+      ...atRisk(`It can no longer be called by ${roleNames(roles)}.`, `revoke execute on ${target} from ${granteesOf(routine, roles)};${grant}`),
     };
   }
   const reason = `Do not revoke EXECUTE: ${user ?? `${nameOf(invoker ?? routine)}()`} calls it with the client's rights.`;

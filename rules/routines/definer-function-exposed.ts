@@ -21,6 +21,7 @@ export const definerFunctionExposed: Rule = {
   level: 'error',
   category: 'security',
   advisorNames: ['anon_security_definer_function_executable', 'authenticated_security_definer_function_executable'],
+  fixes: 'unsafe',
   summary: 'A SECURITY DEFINER function that an API role can call.',
   description:
     "It runs with its owner's rights, so RLS does not bind it, and every new function is granted to PUBLIC. It is an error where a caller with no session reads or changes protected data through it, info where it checks the caller, and a warning in between.",
@@ -85,16 +86,15 @@ function graded(
     isAnonymous && isGuarded && isGrave
       ? 'Refuse a caller with no session first. Test with IS NULL or IS DISTINCT FROM: <> and NOT give null there, and current_user is the owner.'
       : 'If clients need it, have it check that the data is theirs, by auth.uid() and not by an argument.';
+  const severity = isOrdinary(routine, gain, model) ? 'info' : isGrave && isAnonymous && isAddressable(routine, model) ? 'error' : 'warning';
   return {
-    severity: isOrdinary(routine, gain, model)
-      ? 'info'
-      : isGrave && isAnonymous && isAddressable(routine, model)
-        ? 'error'
-        : 'warning',
+    severity,
     message: `${opening} and ${deedOf(gain)}. ${hindranceOf(gain, verdict)}`.trim(),
     related: [{ message: 'It does so here.', at: headOf(at) }],
     help: `${advice} ${closing.help}`,
     sql: closing.sql,
+    // A lesser finding is mostly about a function that clients are meant to call.
+    fix: severity === 'error' ? closing.fix : undefined,
     isUrgent: isGrave,
     doubts: doubtsOnWay(routine, relation),
   };

@@ -1,6 +1,6 @@
 import type { A_Const, A_Expr, A_Indirection, CaseExpr, FuncCall, Node, SubLink } from '@pgsql/types';
 import type { CallExpr, Constant, Expr, Ordering, Site } from '../catalog/expression.js';
-import { clipName } from '../catalog/lookup.js';
+import { clipName, splitNames } from '../catalog/lookup.js';
 import { isBuiltIn, typeOf } from '../catalog/types.js';
 import { all, as, itemsOf, qualifiedName, strings, visit, type Visitor } from '../sql/nodes.js';
 import { type Context, siteOf, unplaced } from './context.js';
@@ -54,14 +54,20 @@ export function syntaxCall(name: string, args: readonly Expr[], site: Site): Cal
 }
 
 const BINDERS: Visitor<Context, Expr | undefined> = {
-  A_Const: (node, context) => ({ kind: 'constant', ...siteOf(context, node), value: constantOf(node) }),
+  A_Const: (node, context) =>
+    abridgedIf(node.bsval, { kind: 'constant', ...siteOf(context, node), value: constantOf(node), digits: node.fval?.fval }),
   ColumnRef: bindName,
   ParamRef: (node, context) => context.variables?.numbered(node.number ?? 0, siteOf(context, node)),
-  A_Expr: bindOperator,
-  FuncCall: bindCall,
-  SubLink: bindSubquery,
+  A_Expr: (node, context) => abridgedIf(isOffPath(node.name, context), bindOperator(node, context)),
+  FuncCall: (node, context) => abridgedIf(node.agg_within_group, bindCall(node, context)),
+  SubLink(node, context) {
+    const expr = bindSubquery(node, context);
+    return expr && abridgedIf(isOffPath(node.operName, context), expr);
+  },
   CaseExpr: bindCase,
-  A_Indirection: bindIndirection,
+  // `a[1][2]` is one step into an array of two dimensions.
+  A_Indirection: (node, context) =>
+    abridgedIf(all('A_Indices', node.indirection).length > 1, bindIndirection(node, context)),
   BoolExpr(node, context) {
     const site = siteOf(context, node);
     if (node.boolop === 'NOT_EXPR') return { kind: 'not', ...site, arg: bindExpr(node.args?.[0], context) };
@@ -106,6 +112,16 @@ const BINDERS: Visitor<Context, Expr | undefined> = {
   SQLValueFunction: (node, context) =>
     syntaxCall((node.op ?? '').slice('SVFOP_'.length).toLowerCase().replace(/_n$/, ''), [], siteOf(context, node)),
 };
+
+function abridgedIf(isLost: unknown, expr: Expr): Expr {
+  return isLost ? { ...expr, isAbridged: true } : expr;
+}
+
+/** Whether an operator is written with a schema that a new session would not look in. The schema is not kept. */
+function isOffPath(name: readonly Node[] | undefined, { lookup }: Context): boolean {
+  const schema = name?.length === 2 ? strings(name)[0] : undefined;
+  return schema !== undefined && !splitNames(`pg_catalog,${lookup.catalog.defaultSearchPath}`, ',').includes(schema);
+}
 
 /** Keeps the expressions inside syntax that is not modelled, for what they read. */
 export function opaque(node: object, context: Context): Expr & { kind: 'opaque' } {

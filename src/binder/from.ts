@@ -66,9 +66,14 @@ export function bindRelation(node: RangeVar, context: Context): Source {
   if (common?.query)
     return { kind: 'query', query: common.query, alias: alias ?? name.name, names: renamed(common.names, node.alias) };
   const relation = common ? undefined : (context.lookup.relation(name) ?? context.missingRelation?.(name));
-  if (!relation) return { kind: 'opaque', alias: alias ?? name.name, args: [], recursion: common?.recursion };
+  if (!relation) {
+    const missing = common ? undefined : name;
+    return { kind: 'opaque', alias: alias ?? name.name, args: [], recursion: common?.recursion, missing };
+  }
   const columnAliases = node.alias?.colnames && strings(node.alias.colnames);
-  return { kind: 'relation', ...siteOf(context, node), relation, alias, columnAliases };
+  const source: Source = { kind: 'relation', ...siteOf(context, node), relation, alias, columnAliases };
+  // ONLY is not kept.
+  return node.inh ? source : { ...source, isAbridged: true };
 }
 
 function bindFunction(node: RangeFunction, context: ScopedContext): Source {

@@ -54,6 +54,10 @@ function bindSelect(node: SelectStmt, outer: Context): Query {
   const { context, ctes } = enterQuery(node.withClause, outer);
   const ending = (outputs: readonly Output[]) => ({
     ctes,
+    isAbridged:
+      node.lockingClause !== undefined ||
+      node.limitOption === 'LIMIT_OPTION_WITH_TIES' ||
+      all('SortBy', node.sortClause).some(({ useOp }) => useOp),
     orderBy: bindOrdering(node.sortClause, (key) => outputPlace(key, outputs) ?? bindExpr(key, context)),
     limit: bindOptional(node.limitCount, context),
     offset: bindOptional(node.limitOffset, context),

@@ -42,6 +42,7 @@ export function bindType(typeName: TypeName | undefined, lookup: Lookup): SqlTyp
   return {
     name: (definition ? undefined : SERIALS.get(name)) ?? name,
     definition,
+    qualifier: isOwn || definition ? undefined : schema,
     isArray: (typeName?.arrayBounds?.length ?? 0) > 0,
     modifiers: typeName?.typmods?.map((modifier) => Number(textOf(modifier))).filter(Number.isFinite),
   };

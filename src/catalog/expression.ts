@@ -1,6 +1,7 @@
 // SQL after binding: each name is replaced by the object it means, so renames and moves need no rewriting.
 import type { Excerpt } from '../source/source-file.js';
 import type { Flow } from './flow.js';
+import type { Name } from './lookup.js';
 import type { Column, Relation, Routine, SqlType } from './model.js';
 
 export type Constant = null | boolean | number | string;
@@ -81,7 +82,8 @@ export type Expr =
   | SubqueryExpr
   | (Site &
       (
-        | { readonly kind: 'constant'; readonly value: Constant }
+        /** `digits` is a number that is no small integer, as it was written. */
+        | { readonly kind: 'constant'; readonly value: Constant; readonly digits?: string | undefined }
         | { readonly kind: 'whole-row'; readonly source: Source }
         /** A routine's parameter or variable, by its place. */
         | {
@@ -156,6 +158,8 @@ export interface OpaqueSource {
   readonly alias: string | undefined;
   readonly args: readonly Expr[];
   readonly recursion?: Recursion | undefined;
+  /** The name of the table that does not exist. */
+  readonly missing?: Name | undefined;
 }
 
 export type Source = RelationSource | QuerySource | FunctionSource | OpaqueSource;
@@ -188,6 +192,8 @@ interface QueryParts {
   readonly outputsKnown: boolean;
   /** Its WITH queries. Postgres expands them even when nothing refers to them. */
   readonly ctes: readonly Query[];
+  /** It has something that is not kept, such as FOR UPDATE. */
+  readonly isAbridged?: boolean;
 }
 
 interface Ordered {

@@ -81,6 +81,8 @@ export interface SqlType {
   /** Postgres's internal name, such as `int4`. With a definition, read the current name from that. */
   readonly name: string;
   readonly definition?: UserType | Relation | undefined;
+  /** For an extension's type: the schema that it was written with. */
+  readonly qualifier?: string | undefined;
   readonly isArray?: boolean | undefined;
   readonly modifiers?: readonly number[] | undefined;
 }
@@ -91,6 +93,8 @@ export interface UserType extends Entry {
   readonly owner: Role;
   readonly form: 'enum' | 'composite' | 'domain' | 'other';
   readonly labels: readonly string[];
+  /** What its labels were called before a rename. Expressions from that time still hold these. */
+  readonly formerLabels?: readonly string[];
   readonly attributes: readonly { readonly name: string; readonly type: SqlType }[];
   readonly base: SqlType | undefined;
 }

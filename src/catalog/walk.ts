@@ -38,6 +38,7 @@ export function operandsOf(expr: Expr): readonly Expr[] {
 export interface Walker {
   expr?(expr: Expr): void;
   source?(source: Source): void;
+  query?(query: Query): void;
 }
 
 /** Visits every expression and source, through subqueries. Each query is entered once, however often it is shared. */
@@ -64,6 +65,7 @@ export function walk(root: Expr | Query, walker: Walker): void {
   const visitQuery = (query: Query | undefined): void => {
     if (!query || entered.has(query)) return;
     entered.add(query);
+    walker.query?.(query);
     query.ctes.forEach(visitQuery);
     if (query.kind === 'set') [query.left, query.right].forEach(visitQuery);
     else if (query.kind === 'values') query.rows.flat().forEach(visitExpr);

@@ -59,19 +59,24 @@ function asksSession(expr: Expr): boolean {
   return expr.kind === 'call' && (sessionTermOf(expr)?.kind ?? 'database-role') !== 'database-role';
 }
 
-/** A helper that depends on the caller, and is known to change nothing, so that it can as well run once. */
-function isAboutCaller(call: CallExpr): boolean {
+/** The project's routines that a call leads to, and all that it and they evaluate. */
+export function workOf(call: CallExpr): { routines: Routine[]; roots: Expr[] } {
   const roots: Expr[] = [call];
   const entered = new Set<Routine>();
   for (const root of roots) {
     for (const routine of readsOf(root).calls.flatMap(({ routines }) => routines)) {
       if (entered.has(routine)) continue;
       entered.add(routine);
-      const body = bodyOf(routine);
-      if (body) roots.push(...body.evaluates);
-      else if (routine.volatility === 'volatile') return false;
+      roots.push(...(bodyOf(routine)?.evaluates ?? []));
     }
   }
+  return { routines: [...entered], roots };
+}
+
+/** A helper that depends on the caller, and is known to change nothing, so that it can as well run once. */
+function isAboutCaller(call: CallExpr): boolean {
+  const { routines, roots } = workOf(call);
+  if (routines.some((routine) => routine.volatility === 'volatile' && !bodyOf(routine))) return false;
   const hasEffect = (expr: Expr) =>
     (expr.kind === 'subquery' && [expr.query, ...expr.query.ctes].some(({ kind }) => kind === 'write')) ||
     (expr.kind === 'call' && VOLATILE.includes(expr.name));

@@ -1,10 +1,11 @@
 import type { Constraint as ConstraintNode, IndexElem } from '@pgsql/types';
 import { needsOf } from '../../binder/dependencies.js';
 import { bindExpr } from '../../binder/expression.js';
+import { chooseName, relationNamed } from '../../catalog/made-up-names.js';
 import type { Column, Constraint, Index, Table } from '../../catalog/model.js';
 import { all, itemsOf, relationName, strings } from '../../sql/nodes.js';
 import type { Draft } from '../editor.js';
-import { chooseName, refuseDuplicate, relationNamed } from '../naming.js';
+import { refuseDuplicate } from '../naming.js';
 import { reportMissing, resolveColumn, resolveTable } from '../resolve.js';
 import type { Session } from '../session.js';
 import { rowContext } from './columns.js';

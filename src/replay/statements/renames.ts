@@ -1,9 +1,9 @@
 import type { RenameStmt } from '@pgsql/types';
 import { sameInputs } from '../../binder/overloads.js';
+import { relationNamed } from '../../catalog/made-up-names.js';
 import type { CatalogObject, Relation, Schema } from '../../catalog/model.js';
 import { relationName } from '../../sql/nodes.js';
 import { type Condition, PostgresError } from '../errors.js';
-import { relationNamed } from '../naming.js';
 import { register, unregister } from '../registry.js';
 import { findColumn, raiseIfCaught, resolveColumn, resolveRelation, resolveSchema } from '../resolve.js';
 import type { Session } from '../session.js';

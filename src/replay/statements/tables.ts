@@ -1,10 +1,11 @@
 import type { CreateStmt, RangeVar, TableLikeClause } from '@pgsql/types';
 import { bindType } from '../../binder/types.js';
+import { relationNamed } from '../../catalog/made-up-names.js';
 import type { Relation, Table } from '../../catalog/model.js';
 import { all, as, findOption, nameParts, qualifiedName, relationName } from '../../sql/nodes.js';
 import { dropObjects } from '../drop.js';
 import { PostgresError } from '../errors.js';
-import { refuseDuplicate, relationNamed } from '../naming.js';
+import { refuseDuplicate } from '../naming.js';
 import { newColumn, newSequence, newTable } from '../new-objects.js';
 import { findColumn, relationSchema, resolveRelation, resolveTable } from '../resolve.js';
 import type { Session } from '../session.js';

@@ -41,6 +41,7 @@ export const typeStatements: Handlers = {
     const neighbour = type.labels.indexOf(oldVal ?? newValNeighbor ?? '');
     const place =
       neighbour < 0 ? type.labels.length : neighbour + Number(oldVal === undefined && newValIsAfter === true);
+    if (oldVal !== undefined) session.editor.update(type, { formerLabels: [...(type.formerLabels ?? []), oldVal] });
     session.editor.update(type, { labels: type.labels.toSpliced(place, oldVal === undefined ? 0 : 1, newVal) });
   },
 };

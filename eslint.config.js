@@ -40,7 +40,7 @@ const MAY_IMPORT = {
     types: ['config/config'],
   },
   engine: { layers: BELOW_ENGINE },
-  reporters: { modules: ['source/secrets'], types: ['engine/report', 'engine/access-types', 'engine/diff-types'] },
+  reporters: { modules: ['source/secrets'], types: ['engine/report', 'engine/access-types', 'engine/diff-types', 'engine/fix-types'] },
   eslint: { layers: ['source', 'app', 'analysis', 'rules', 'engine'] },
   cli: { layers: ['source', 'config', 'engine', 'reporters'] },
 };

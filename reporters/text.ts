@@ -1,5 +1,5 @@
 import picocolors from 'picocolors';
-import type { ProjectSummary, Report } from '../src/engine/report.js';
+import type { ProjectSummary, Report, Run } from '../src/engine/report.js';
 import { inline } from './printable.js';
 import type { Reporter } from './reporter.js';
 import { count, isClean, summaryLine } from './summary.js';
@@ -15,7 +15,7 @@ import {
 import { fold } from './text/fold.js';
 import { maskedLines } from './text/source-lines.js';
 
-export const reportText: Reporter = ({ report, sourceLine }, { color, verbose }) => {
+export const reportText: Reporter = ({ report, sourceLine, fixable }, { color, verbose }) => {
   const colors = picocolors.createColors(color);
   const lines = maskedLines(sourceLine);
   const findings = fold(report.findings, {
@@ -30,11 +30,18 @@ export const reportText: Reporter = ({ report, sourceLine }, { color, verbose })
     asOneLine: diagnosticLine,
     heading: (first, folded) => diagnosticHeading(first, foldNotice(folded), colors),
   });
-  return `${[...findings, ...diagnostics, ...projectList(report.projects), lastLine(report, colors)].join('\n\n')}\n`;
+  return `${[...findings, ...diagnostics, ...projectList(report.projects), ...fixNotice(report, fixable), lastLine(report, colors)].join('\n\n')}\n`;
 };
 
 function foldNotice(folded: number): string {
   return `${folded} more like these; --verbose shows them in full.`;
+}
+
+function fixNotice({ findings }: Report, fixable: Run['fixable']): string[] {
+  const amountOf = (kind: string) => findings.filter(({ fingerprint }) => fixable?.get(fingerprint) === kind).length;
+  const [safe, unsafe] = [amountOf('safe'), amountOf('unsafe')];
+  if (safe === 0) return unsafe > 0 ? [`"safegres-lint fix --unsafe" can mend up to ${unsafe} of these.`] : [];
+  return [`"safegres-lint fix" can mend up to ${safe} of these${unsafe > 0 ? `, and ${unsafe} more with --unsafe` : ''}.`];
 }
 
 function projectList(projects: readonly ProjectSummary[]): string[] {

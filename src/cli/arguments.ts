@@ -4,12 +4,13 @@ import type { Config, Level } from '../config/config.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
 
-export const COMMANDS = ['access', 'diff', 'snapshot', 'explain', 'init', 'compile', 'probe'] as const;
+export const COMMANDS = ['access', 'diff', 'fix', 'snapshot', 'explain', 'init', 'compile', 'probe'] as const;
 
 /** The formats of the commands that do not report findings. */
 const FORMATS: Partial<Record<(typeof COMMANDS)[number], readonly string[]>> = {
   access: ['text', 'json', 'markdown'],
   diff: ['text', 'json', 'markdown'],
+  fix: [],
   init: ['text'],
   snapshot: ['json'],
   explain: ['text'],
@@ -33,6 +34,8 @@ const OPTIONS = {
   'update-baseline': { type: 'boolean' },
   since: { type: 'string' },
   staged: { type: 'boolean' },
+  unsafe: { type: 'boolean' },
+  'dry-run': { type: 'boolean' },
   verbose: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
@@ -61,6 +64,8 @@ export interface Arguments {
   readonly baseline: { readonly file: string; readonly update: boolean } | undefined;
   readonly since: string | undefined;
   readonly staged: boolean;
+  readonly unsafe: boolean;
+  readonly dryRun: boolean;
   readonly source:
     | { readonly kind: 'replay' | 'embedded' }
     | { readonly kind: 'server'; readonly url: string | undefined }
@@ -112,6 +117,8 @@ export function parseArguments(args: readonly string[]): Arguments {
     baseline: baseline === undefined ? undefined : { file: baseline, update },
     since: last('since')?.value,
     staged: last('staged') !== undefined,
+    unsafe: last('unsafe') !== undefined,
+    dryRun: last('dry-run') !== undefined,
     source: sourceOf(given, choice('engine', ['replay', 'postgres'])),
   };
 }
@@ -120,10 +127,15 @@ function refuseClashes(command: string | undefined, given: readonly Given[]): vo
   const first = (...names: string[]) => given.find(({ name }) => names.includes(name))?.name;
   if (first('url') && command !== 'probe')
     throw new InputError('--url belongs to probe. A connection string goes after --db-url.');
-  const narrowing = first('baseline', 'update-baseline', 'since', 'staged');
+  const ofFix = first('unsafe', 'dry-run');
+  if (ofFix && command !== 'fix') throw new InputError(`--${ofFix} belongs to fix.`);
+  if (first('dry-run') && first('output')) throw new InputError('--dry-run writes nothing, so it cannot go with --output.');
+  if (command === 'fix' && given.some(({ name, value }) => name === 'engine' && value === 'postgres'))
+    throw new InputError('fix works by replay. To try its migration on Postgres, lint with --engine postgres afterwards.');
+  const narrowing = first(...(command === 'fix' ? [] : ['baseline']), 'update-baseline', 'since', 'staged');
   if (command && narrowing) throw new InputError(`${command} does not take --${narrowing}.`);
   const [live, fromGit] = [first('db-url', 'live', 'project-ref'), first('since', 'staged')];
-  const onFiles = fromGit ? `--${fromGit}` : command === 'diff' || command === 'init' ? command : undefined;
+  const onFiles = fromGit ? `--${fromGit}` : ['diff', 'fix', 'init'].find((each) => each === command);
   if (live && onFiles) throw new InputError(`${onFiles} is about files, so it cannot go with --${live}.`);
   if (fromGit && first('update-baseline'))
     throw new InputError(`A baseline holds all findings, so --update-baseline cannot go with --${fromGit}.`);

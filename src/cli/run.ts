@@ -22,6 +22,7 @@ const COMMANDS: Record<Arguments['command'], () => Command | Promise<Command>> =
   lint: () => import('./commands/lint.js'),
   access: () => import('./commands/access.js'),
   diff: () => import('./commands/diff.js'),
+  fix: () => import('./commands/fix.js'),
   init: () => import('./commands/init.js'),
   snapshot: () => import('./commands/snapshot.js'),
   explain: () => import('./commands/explain.js'),

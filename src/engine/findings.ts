@@ -16,6 +16,11 @@ export interface Found {
   readonly project: string;
 }
 
+/** With the finding that is made of it. */
+export interface Judged extends Found {
+  readonly finding: Finding;
+}
+
 export function subjectOf({ subject }: Problem): Subject {
   if (subject instanceof SourceFile) return { kind: 'file', schema: '', name: subject.path };
   if (subject.kind === 'project')
@@ -30,18 +35,22 @@ export function subjectOf({ subject }: Problem): Subject {
     : { kind: subject.kind, ...names };
 }
 
+export function toFindings(...args: Parameters<typeof toJudged>): Finding[] {
+  return toJudged(...args).map(({ finding }) => finding);
+}
+
 /** Worst first; then by rule, urgency and place. */
-export function toFindings(
+export function toJudged(
   found: readonly Found[],
   rules: readonly Rule[],
   levelOf: (rule: Rule) => Severity | undefined,
-): Finding[] {
+): Judged[] {
   const taken = new Set<string>();
   const ranked = found.map((each) => {
     const finding = toFinding(each, levelOf(each.rule), fingerprintOf(each, taken));
     const ranks = [SEVERITIES.indexOf(finding.severity), rules.indexOf(each.rule), each.problem.isUrgent ? 0 : 1];
     return {
-      finding,
+      judged: { ...each, finding },
       keys: [...ranks, finding.location?.file ?? '', each.problem.at?.start ?? 0, JSON.stringify(finding.subject)],
     };
   });
@@ -49,7 +58,7 @@ export function toFindings(
     const place = a.findIndex((key, index) => key !== b[index]);
     return place < 0 ? 0 : (a[place] ?? 0) < (b[place] ?? 0) ? -1 : 1;
   };
-  return ranked.sort((a, b) => order(a.keys, b.keys)).map(({ finding }) => finding);
+  return ranked.sort((a, b) => order(a.keys, b.keys)).map(({ judged }) => judged);
 }
 
 function toFinding({ rule, problem }: Found, configured: Severity | undefined, fingerprint: string): Finding {

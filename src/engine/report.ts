@@ -94,6 +94,8 @@ export interface Run {
   readonly report: Report;
   readonly toolVersion: string;
   readonly rules: readonly RuleInfo[];
+  /** The findings that `fix` will try to mend, by fingerprint. */
+  readonly fixable?: ReadonlyMap<string, 'safe' | 'unsafe'>;
   /** A line of an input file, without its line break. */
   readonly sourceLine: (file: string, line: number) => string | undefined;
 }

@@ -1,13 +1,15 @@
 import packageJson from '../../package.json' with { type: 'json' };
 import { RULES } from '../../rules/index.js';
 import type { Config, Level } from '../config/config.js';
+import type { LoadedConfig } from '../config/load.js';
 import { documentViewOf } from '../safegres/view.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { adoptRule } from './adopt-rule.js';
+import type { App } from './application/application.js';
 import type { CustomRule } from './custom-rule.js';
 import type { Database } from './database.js';
 import { withoutRepeats } from './documents/problems.js';
-import { toFindings } from './findings.js';
+import { type Judged, toJudged } from './findings.js';
 import { type Input, readConfig, readWithApp } from './input.js';
 import { reportedDiagnostic } from './locations.js';
 import { findProblems } from './problems.js';
@@ -30,21 +32,9 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     options.levels ?? {},
   );
   const { databases, app } = await readWithApp(options, loaded);
-  const inApp = app?.check(rules.enabled);
-  const inDatabases = withoutRepeats(
-    databases.flatMap((database) => findProblems(database, rules)),
-    databases,
-  );
-  const found = [...inDatabases, ...(inApp?.found ?? [])];
-  const files = [...(inApp?.files ?? []), ...databases.flatMap((database) => database.files)];
-  const { kept, diagnostics } = sift(
-    found,
-    files,
-    loaded,
-    rules,
-    options.backend && options.backend.kind !== 'embedded' ? true : undefined,
-  );
-  const findings = toFindings(kept, rules.all, (rule) => rules.levelOf(rule));
+  const reads = options.backend && options.backend.kind !== 'embedded' ? true : undefined;
+  const { judged, suppressed, files, inApp, diagnostics } = judge(databases, app, rules, loaded, reads);
+  const findings = judged.map(({ finding }) => finding);
   const report: Report = {
     version: 1,
     findings,
@@ -54,7 +44,7 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
       ...unknownNames(databases, loaded),
       ...diagnostics,
     ].map(reportedDiagnostic),
-    summary: summaryOf(findings, found.length - kept.length, databases, inApp?.paths ?? []),
+    summary: summaryOf(findings, suppressed, databases, inApp?.paths ?? []),
     projects: databases.map(({ path, layout, model, files: read }) => ({
       path,
       layout,
@@ -68,8 +58,39 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     config: loaded.config,
     toolVersion: VERSION,
     rules: rules.enabled.map(infoOf),
+    fixable: fixableAmong(judged, databases),
     sourceLine: (path, line) => byPath.get(path)?.line(line),
   };
+}
+
+/** Runs the rules, and grades what is not suppressed. */
+export function judge(
+  databases: readonly Database[],
+  app: App | undefined,
+  rules: RuleSet,
+  loaded: LoadedConfig,
+  reads?: true,
+) {
+  const inApp = app?.check(rules.enabled);
+  const inDatabases = withoutRepeats(
+    databases.flatMap((database) => findProblems(database, rules)),
+    databases,
+  );
+  const found = [...inDatabases, ...(inApp?.found ?? [])];
+  const files = [...(inApp?.files ?? []), ...databases.flatMap((database) => database.files)];
+  const { kept, diagnostics } = sift(found, files, loaded, rules, reads);
+  const judged = toJudged(kept, rules.all, (rule) => rules.levelOf(rule));
+  return { judged, suppressed: found.length - kept.length, files, inApp, diagnostics };
+}
+
+/** The findings that `fix` will try to mend. It needs migrations to add to. */
+function fixableAmong(judged: readonly Judged[], databases: readonly Database[]): Run['fixable'] {
+  const paths = databases.flatMap(({ layout, path }) => (['live', 'safegres', 'stdin'].includes(layout) ? [] : path));
+  return new Map(
+    judged.flatMap(({ rule: { fixes }, problem, project, finding }) =>
+      fixes && problem.fix && problem.sql && !problem.doubts?.length && paths.includes(project) ? [[finding.fingerprint, fixes]] : [],
+    ),
+  );
 }
 
 /** All built-in rules, or the one of this id. */

@@ -32,7 +32,7 @@ export function historyOfFiles(named: readonly string[], disk: Disk): History | 
   };
 }
 
-function projectAround(file: string, disk: Disk): Partial<History> {
+export function projectAround(file: string, disk: Disk): Partial<History> {
   for (const path of upwardsFrom(dirname(file))) {
     const history = tolerantly(() => historyIn(disk.folder(path), disk));
     if (!(history instanceof InputError) && history?.files.includes(file)) return withSupabaseAround(history, disk);

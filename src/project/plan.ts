@@ -24,7 +24,7 @@ export function deployScripts(places: PlanPlaces, disk: Disk): { files: string[]
 const isTag = (entry: string) => entry.startsWith('@');
 
 /** Changes and `@tags`, without pragmas, comments and `-change` lines, which revert. */
-function entriesOf(plan: string): string[] {
+export function entriesOf(plan: string): string[] {
   return plan.split(/[\r\n]+/).flatMap((line) => /^\s*(?:\+\s*)?([^\s%#+-][^\s[#]*)/.exec(line)?.[1] ?? []);
 }
 

@@ -4,7 +4,7 @@ import type { SourceFile, Span } from '../source/source-file.js';
 import { Fragment } from '../sql/fragment.js';
 import { nameOf, tokens } from '../sql/lexer.js';
 import { isParserReady, loadParser } from '../sql/parser.js';
-import type { PlaceholderStyle } from '../sql/placeholders.js';
+import { type PlaceholderStyle, standInFor } from '../sql/placeholders.js';
 import { readScript, type Statement } from '../sql/script.js';
 import { attempt } from './attempt.js';
 import { BulkData } from './bulk-data.js';
@@ -129,7 +129,7 @@ export class ScriptRunner {
     if (value !== undefined) return value;
     const message = `The placeholder ${name} has no known value, so its name stands for it. Set it under "placeholders" in the config.`;
     this.session.report('assumed-input', message, at, `placeholder ${name}`);
-    return name.toLowerCase().replace(/\W/g, '_');
+    return standInFor(name);
   }
 
   private async runCommand(command: string, argument: string, at: Span): Promise<void> {

@@ -7,6 +7,9 @@ export type PlaceholderStyle = 'psql' | 'flyway' | 'graphile-migrate';
 /** Flyway and graphile-migrate replace plain text, also inside quotes. */
 const TEXTUAL = { flyway: /\$\{([\w:.-]+)\}/g, 'graphile-migrate': /(?<![:\w]):([A-Z][A-Z0-9_]+)\b/g };
 
+/** What is put for a placeholder whose value is not known. */
+export const standInFor = (name: string): string => name.toLowerCase().replace(/\W/g, '_');
+
 export function fillPlaceholders(text: string, style: PlaceholderStyle, valueOf: (name: string) => string): string {
   if (style !== 'psql') return text.replace(TEXTUAL[style], (_, name: string) => valueOf(name));
   let filled = '';

@@ -33,10 +33,11 @@ export class App {
     private readonly sources: Sources,
     private readonly databases: readonly Database[],
     private readonly loaded: LoadedConfig,
-    cwd: string,
+    private readonly cwd: string,
+    read?: App,
   ) {
     const { config, folder } = loaded;
-    this.project = new AppProject(sources, cwd);
+    this.project = read?.project ?? new AppProject(sources, cwd);
     this.clients = { server: config.app?.serverClients, browser: config.app?.browserClients, folder };
     const candidates = databases
       .filter(({ layout }) => layout !== 'safegres')
@@ -50,9 +51,14 @@ export class App {
         isExposureStated,
       }));
     this.facts = {
-      ...factsOf(this.project, this.clients),
+      ...(read?.facts ?? factsOf(this.project, this.clients)),
       databaseOf: databaseFinder(candidates, this.project.packages, cwd),
     };
+  }
+
+  /** The same code, which is not read again, held against other databases. */
+  against(databases: readonly Database[]): App {
+    return new App(this.sources, databases, this.loaded, this.cwd, this);
   }
 
   check(rules: readonly Rule[]): CheckedApp {

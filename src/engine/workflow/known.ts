@@ -8,11 +8,13 @@ export interface Known {
 }
 
 /** A finding that has grown graver is new. */
-export function withoutKnown(report: Report, known: readonly Known[]): Report {
+export function isNewTo(known: readonly Known[]): (finding: Finding) => boolean {
   const ranks = new Map(known.map(({ fingerprint, severity }) => [fingerprint, SEVERITIES.indexOf(severity)]));
-  const isNew = ({ fingerprint, severity }: Finding) =>
-    SEVERITIES.indexOf(severity) < (ranks.get(fingerprint) ?? Infinity);
-  const findings = report.findings.filter(isNew);
+  return ({ fingerprint, severity }) => SEVERITIES.indexOf(severity) < (ranks.get(fingerprint) ?? Infinity);
+}
+
+export function withoutKnown(report: Report, known: readonly Known[]): Report {
+  const findings = report.findings.filter(isNewTo(known));
   const count = (severity: Severity) => findings.filter((finding) => finding.severity === severity).length;
   const { summary } = report;
   return {

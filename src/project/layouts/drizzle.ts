@@ -6,7 +6,7 @@ import { folderHistory, nestedFiles } from '../migration-folder.js';
 import { isFile } from '../paths.js';
 import { textAt, valueAt } from '../settings/values.js';
 
-const JOURNAL = 'meta/_journal.json';
+export const JOURNAL = 'meta/_journal.json';
 
 export const drizzle: Layout = (folder, disk) =>
   folder.subfolders.includes('meta') && isFile(folder.pathOf(JOURNAL))

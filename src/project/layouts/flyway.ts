@@ -8,7 +8,7 @@ import { byBytes } from '../order.js';
 import { isInside } from '../paths.js';
 import { flywayConfigFor } from '../settings/flyway-config.js';
 
-const VERSIONED = /^([VBU])(\d+(?:[._]\d+)*)(?:__.*)?\.sql$/;
+export const VERSIONED = /^([VBU])(\d+(?:[._]\d+)*)(?:__.*)?\.sql$/;
 const REPEATABLE = /^R__.*\.sql$/;
 const CALLBACK = /^((?:before|after)[A-Z][A-Za-z]+|createSchema)(?:__.*)?\.sql$/;
 

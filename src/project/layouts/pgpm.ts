@@ -6,7 +6,7 @@ import { findUpwards, isFile } from '../paths.js';
 import { deployScripts } from '../plan.js';
 import { commaList } from '../settings/values.js';
 
-const PLAN = 'pgpm.plan';
+export const PLAN = 'pgpm.plan';
 const WORKSPACE_FILES = ['pgpm.json', 'pgpm.config.js'];
 
 /** As `pgpm deploy` does: all the modules of a workspace, or one module after those it requires. */

@@ -23,6 +23,10 @@ export function plainFiles(folder: Folder, disk: Disk): string[] {
     ...folder.sqlFiles.filter((name) => !isDownFile(name, folder.sqlFiles)),
     ...['migration.sql', 'up.sql'].flatMap((file) => nestedFiles(folder, file, disk)),
   ];
+  return inPlainOrder(names);
+}
+
+export function inPlainOrder(names: string[]): string[] {
   const isCounted = names.filter(isNumbered).every((name) => SHORT_UNPADDED_NUMBER.test(name));
   return names.sort(isCounted ? byNumber : byBytes);
 }

@@ -5,6 +5,8 @@ import type { PlanPlaces } from '../plan.js';
 
 export interface SqitchTarget extends PlanPlaces {
   readonly engine: string | undefined;
+  readonly revert: string;
+  readonly verify: string;
   readonly scriptFolders: readonly string[];
   readonly variables: ReadonlyMap<string, string>;
 }
@@ -32,13 +34,16 @@ function targetOf(engine: string | undefined, conf: Conf, home: string): SqitchT
   const deploy = place('deploy_dir', join(top, 'deploy'));
   const reworked = place('reworked_deploy_dir', reworkedTop === undefined ? deploy : join(reworkedTop, 'deploy'));
   const variables = ['core', 'deploy', engineSection].flatMap((name) => [...(conf.get(`${name}.variables`) ?? [])]);
+  const [revert, verify] = [place('revert_dir', join(top, 'revert')), place('verify_dir', join(top, 'verify'))];
   return {
     engine,
     plan: place('plan_file', join(top, 'sqitch.plan')),
     deploy,
     reworked,
     extension: setting('extension') ?? 'sql',
-    scriptFolders: [deploy, reworked, ...['revert', 'verify'].map((kind) => place(`${kind}_dir`, join(top, kind)))],
+    revert,
+    verify,
+    scriptFolders: [deploy, reworked, revert, verify],
     variables: new Map(variables),
   };
 }

@@ -32,7 +32,11 @@ const MAY_IMPORT = {
   config: { layers: FOUNDATION },
   app: { layers: ['source'], modules: ['sql/lexer'] },
   safegres: { layers: [...FOUNDATION, 'app', 'analysis'], modules: ['config/suggest'], types: ['config/config'] },
-  analysis: { layers: ['source', 'catalog'], modules: ['app/rowgate/model'], types: ['config/config', 'app/facts'] },
+  analysis: {
+    layers: ['source', 'catalog'],
+    modules: ['app/rowgate/model', 'sql/lexer'],
+    types: ['config/config', 'app/facts'],
+  },
   prove: { layers: [...FOUNDATION, 'analysis', 'postgres'] },
   rules: {
     layers: ['source', 'catalog', 'analysis', 'safegres', 'app'],
@@ -40,7 +44,10 @@ const MAY_IMPORT = {
     types: ['config/config'],
   },
   engine: { layers: BELOW_ENGINE },
-  reporters: { modules: ['source/secrets'], types: ['engine/report', 'engine/access-types', 'engine/diff-types', 'engine/fix-types'] },
+  reporters: {
+    modules: ['source/secrets'],
+    types: ['engine/report', 'engine/access-types', 'engine/diff-types', 'engine/fix-types'],
+  },
   eslint: { layers: ['source', 'app', 'analysis', 'rules', 'engine'] },
   cli: { layers: ['source', 'config', 'engine', 'reporters'] },
 };

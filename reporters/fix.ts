@@ -8,12 +8,18 @@ const MOST_LISTED = 20;
 /** What `fix` did to a project, or would do. */
 export function reportFixes(fixes: ProjectFixes, { dryRun, verbose }: { dryRun: boolean; verbose: boolean }): string {
   const { project, migration, companions, mended, risky, left, unsafe, unfixable, advice } = fixes;
-  const byRule = [...new Set(mended)].map((rule) => `  ${String(mended.filter((each) => each === rule).length).padStart(4)} ${rule}`);
+  const byRule = [...new Set(mended)].map(
+    (rule) => `  ${String(mended.filter((each) => each === rule).length).padStart(4)} ${rule}`,
+  );
   const done = migration
     ? [
-        dryRun ? `This would mend ${count(mended.length, 'finding')} in ${project}:` : `Wrote ${migration.path}, which mends ${count(mended.length, 'finding')}:`,
+        dryRun
+          ? `This would mend ${count(mended.length, 'finding')} in ${project}:`
+          : `Wrote ${migration.path}, which mends ${count(mended.length, 'finding')}:`,
         ...byRule,
-        ...(dryRun ? [] : companions).map(({ path, isListing }) => (isListing ? `Listed it in ${path}.` : `Wrote ${path}.`)),
+        ...(dryRun ? [] : companions).map(({ path, isListing }) =>
+          isListing ? `Listed it in ${path}.` : `Wrote ${path}.`,
+        ),
       ]
     : [`Nothing to fix in ${project}.`];
   const listed = verbose ? left : left.slice(0, MOST_LISTED);
@@ -23,9 +29,13 @@ export function reportFixes(fixes: ProjectFixes, { dryRun, verbose }: { dryRun: 
     ...(listed.length < left.length ? [`  ${left.length - listed.length} more; --verbose lists them.`] : []),
   ];
   const next = [
-    ...(risky > 0 ? [`Read the ${count(risky, 'fix', 'fixes')} marked "Unsafe" before you apply it.`] : []),
+    ...(risky > 0
+      ? [`${count(risky, 'fix is', 'fixes are')} marked "Unsafe": read what each risks before you apply the migration.`]
+      : []),
     ...(dryRun ? [] : advice),
-    ...(unsafe > 0 ? [`--unsafe would try to mend ${count(unsafe, 'more finding')}, and may change who can do what.`] : []),
+    ...(unsafe > 0
+      ? [`--unsafe would try to mend ${count(unsafe, 'more finding')}, and may change who can do what.`]
+      : []),
     ...(unfixable > 0 ? [`${count(unfixable, 'finding has', 'findings have')} no automatic fix.`] : []),
   ];
   const paragraphs = [done, leftAlone, next].filter(({ length }) => length > 0);

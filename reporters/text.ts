@@ -41,7 +41,9 @@ function fixNotice({ findings }: Report, fixable: Run['fixable']): string[] {
   const amountOf = (kind: string) => findings.filter(({ fingerprint }) => fixable?.get(fingerprint) === kind).length;
   const [safe, unsafe] = [amountOf('safe'), amountOf('unsafe')];
   if (safe === 0) return unsafe > 0 ? [`"safegres-lint fix --unsafe" can mend up to ${unsafe} of these.`] : [];
-  return [`"safegres-lint fix" can mend up to ${safe} of these${unsafe > 0 ? `, and ${unsafe} more with --unsafe` : ''}.`];
+  return [
+    `"safegres-lint fix" can mend up to ${safe} of these${unsafe > 0 ? `, and ${unsafe} more with --unsafe` : ''}.`,
+  ];
 }
 
 function projectList(projects: readonly ProjectSummary[]): string[] {

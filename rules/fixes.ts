@@ -64,7 +64,12 @@ function literalsIn(root: Expr | Query): Map<Expr, string> {
       // `1.0` is no integer, and a bigint does not fit a JavaScript number.
       if (expr.kind === 'constant' && expr.digits !== undefined && !literals.has(expr)) literals.set(expr, expr.digits);
       // A cast binds more tightly than a minus sign.
-      if (expr.kind === 'cast' && expr.arg.kind === 'constant' && typeof expr.arg.value === 'number' && expr.arg.value < 0)
+      if (
+        expr.kind === 'cast' &&
+        expr.arg.kind === 'constant' &&
+        typeof expr.arg.value === 'number' &&
+        expr.arg.value < 0
+      )
         literals.set(expr.arg, `(${expr.arg.digits ?? expr.arg.value})`);
       // An IN list takes the type of its left side, but `array['a', 'b']` is text.
       if (expr.kind !== 'quantified' || expr.right.kind !== 'array' || expr.right.location >= 0) return;
@@ -91,7 +96,13 @@ function dollarQuoted(body: string): string {
   return `${tag}\n  ${body.trim()}\n${tag}`;
 }
 
-export function createDefiner(name: string, types: readonly string[], returns: string, body: string, path: readonly Schema[] = []): string {
+export function createDefiner(
+  name: string,
+  types: readonly string[],
+  returns: string,
+  body: string,
+  path: readonly Schema[] = [],
+): string {
   const head = `create function ${name}(${types.join(', ')}) returns ${returns}`;
   return `${head}\nlanguage sql stable security definer ${path.length > 0 ? setPathTo(path) : "set search_path = ''"} as ${dollarQuoted(body)};`;
 }

@@ -46,7 +46,9 @@ export function leansOnPath(root: Expr): boolean {
 
 /** As `signatureOf`, but an extension's type keeps the schema that it was written with. */
 export function exactSignature(routine: Routine): string {
-  const types = routine.inputs.map(({ type }) => (type.qualifier ? `${quoteName(type.qualifier)}.` : '') + printType(type));
+  const types = routine.inputs.map(
+    ({ type }) => (type.qualifier ? `${quoteName(type.qualifier)}.` : '') + printType(type),
+  );
   return `${fullName(routine)}(${types.join(', ')})`;
 }
 
@@ -74,7 +76,9 @@ export function obstacleToReprinting(roots: readonly Expr[], catalog: Catalog): 
     });
     if (read.isPartlyKnown && read.hasLookup) reason ??= 'the history does not show which table has which column';
   }
-  return reason === undefined ? undefined : { obstacle: `It cannot be written out again to the same effect: ${reason}.` };
+  return reason === undefined
+    ? undefined
+    : { obstacle: `It cannot be written out again to the same effect: ${reason}.` };
 }
 
 function whyBoundAnew(expr: Expr, catalog: Catalog): string | undefined {
@@ -89,7 +93,9 @@ function whyBoundAnew(expr: Expr, catalog: Catalog): string | undefined {
   if (expr.kind !== 'constant' || typeof expr.value !== 'string') return undefined;
   if (MOMENT.test(expr.value)) return 'it may hold the moment at which it was made';
   const members = [expr.value, ...expr.value.split(/[{},"]/)];
-  return formerLabelsIn(catalog).some((label) => members.includes(label)) ? 'a label of an enum was renamed' : undefined;
+  return formerLabelsIn(catalog).some((label) => members.includes(label))
+    ? 'a label of an enum was renamed'
+    : undefined;
 }
 
 /** A younger overload that takes as many arguments may win the call, or make it ambiguous. */
@@ -117,7 +123,9 @@ const formerLabels = new WeakMap<Catalog, readonly string[]>();
 function formerLabelsIn(catalog: Catalog): readonly string[] {
   const labels =
     formerLabels.get(catalog) ??
-    [...catalog.schemas.values()].flatMap(({ types }) => [...types.values()].flatMap((type) => type.formerLabels ?? []));
+    [...catalog.schemas.values()].flatMap(({ types }) =>
+      [...types.values()].flatMap((type) => type.formerLabels ?? []),
+    );
   formerLabels.set(catalog, labels);
   return labels;
 }

@@ -96,12 +96,15 @@ function closeToPublic(object: Target, idle: readonly IdleRevoke[], model: Model
       );
   return {
     help: 'Revoke it from PUBLIC. Any other role that needs it then needs a grant of its own.',
-    ...atRisk('The earlier REVOKE takes effect, also for any role that the history does not name.', [
-      `revoke ${privileges.join(', ')} on ${on} from public;`,
-      ...(kept.length > 0
-        ? [`grant ${privileges.join(', ')} on ${on} to ${kept.map(({ name }) => quoteName(name)).join(', ')};`]
-        : []),
-    ].join('\n')),
+    ...atRisk(
+      'The earlier REVOKE takes effect, also for any role that the history does not name.',
+      [
+        `revoke ${privileges.join(', ')} on ${on} from public;`,
+        ...(kept.length > 0
+          ? [`grant ${privileges.join(', ')} on ${on} to ${kept.map(({ name }) => quoteName(name)).join(', ')};`]
+          : []),
+      ].join('\n'),
+    ),
   };
 }
 
@@ -135,6 +138,9 @@ function narrowToColumns(relation: Relation, idle: readonly IdleRevoke[]): Help 
     : '';
   return {
     help: `Revoke the privilege on the table, and grant it on the other columns.${caution}`,
-    ...atRisk(`The earlier REVOKE takes effect, and a new column needs a grant of its own.${caution}`, relation.columnsKnown ? [...new Set(statements)].join('\n') : undefined),
+    ...atRisk(
+      `The earlier REVOKE takes effect, and a new column needs a grant of its own.${caution}`,
+      relation.columnsKnown ? [...new Set(statements)].join('\n') : undefined,
+    ),
   };
 }

@@ -38,7 +38,9 @@ export const rlsNotForced: Rule = {
           ? 'Let the application connect as a role that does not own the table. Forcing RLS would also bind the SECURITY DEFINER helpers that read it.'
           : "Force RLS. It then binds the owner's migrations and functions too, but never a superuser or a role with BYPASSRLS.",
         ...atRisk(
-"The policies then bind the table's owner too, in its migrations and functions as well.", isReadByHelper ? undefined : `alter table ${fullName(table)} force row level security;`),
+          "The policies then bind the table's owner too, in its migrations and functions as well.",
+          isReadByHelper ? undefined : `alter table ${fullName(table)} force row level security;`,
+        ),
         doubts: doubtsAbout(table, 'definition', 'rls', 'grants'),
       };
     }

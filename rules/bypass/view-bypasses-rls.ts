@@ -42,7 +42,10 @@ export const viewBypassesRls: Rule = {
           severity: isInsertOnly || !table.rls ? 'warning' : 'error',
           message: `${whoActsAs(role)} can ${verbsOf(commands)} rows of ${nameOf(table)} through ${nameOf(view)}, which writes as ${view.owner.name}.${isInsertOnly ? ' Its filter does not apply to new rows.' : ''}`,
           help: 'Postgres passes writes to a simple view on to its table. Leave clients SELECT alone:',
-          ...atRisk('Clients can no longer write through it.', `revoke insert, update, delete on ${fullName(view)} from ${granteesOf(view, access.apiRoles)};`),
+          ...atRisk(
+            'Clients can no longer write through it.',
+            `revoke insert, update, delete on ${fullName(view)} from ${granteesOf(view, access.apiRoles)};`,
+          ),
           doubts: doubtsOnWay(view, table),
           claim: { kind: 'view-write', view, write },
         };
@@ -73,7 +76,11 @@ function keepFilter(view: View): Pick<Problem, 'help' | 'sql' | 'fix'> {
       };
 }
 
-function applyPolicies(view: View, { severity, read }: GradedRead, model: Model): Pick<Problem, 'help' | 'sql' | 'fix'> {
+function applyPolicies(
+  view: View,
+  { severity, read }: GradedRead,
+  model: Model,
+): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const chain = new Set<Relation>([view]);
   for (const each of chain)
     if (each.kind === 'view' && each.query && !each.materialized)
@@ -94,6 +101,9 @@ function applyPolicies(view: View, { severity, read }: GradedRead, model: Model)
   const owners = [...chain].filter((each) => each.kind === 'view' && !each.securityInvoker);
   return {
     help: `${opening}Have it read as the caller, so that the policies apply:`,
-    ...atRisk('Clients see only the rows that the policies of its tables admit.', owners.map((each) => `alter view ${fullName(each)} set (security_invoker = true);`).join('\n')),
+    ...atRisk(
+      'Clients see only the rows that the policies of its tables admit.',
+      owners.map((each) => `alter view ${fullName(each)} set (security_invoker = true);`).join('\n'),
+    ),
   };
 }

@@ -35,7 +35,10 @@ export function granteesOf(object: Relation | Routine, roles: readonly Role[]): 
 }
 
 export function closeRelation(relation: Relation, roles: readonly Role[]): Pick<Problem, 'sql' | 'fix'> {
-  return atRisk('Clients can no longer use it.', `revoke all on ${fullName(relation)} from ${granteesOf(relation, roles)};`);
+  return atRisk(
+    'Clients can no longer use it.',
+    `revoke all on ${fullName(relation)} from ${granteesOf(relation, roles)};`,
+  );
 }
 
 /** What is uncertain about a way in, and about whether the table behind it is protected. */

@@ -104,8 +104,14 @@ function moveLookups(policy: Policy, read: Relation, model: Model): Help {
   });
   if (!altered) return { help };
   const roles = policy.roles.map((role) => quoteName(role.name)).join(', ');
-  const grants = isClosedByDefault(catalog) ? moved.map(({ signature }) => `grant execute on function ${signature} to ${roles};`) : [];
-  const sql = [CREATE_HELPER_SCHEMA, ...new Set([...moved.map(({ definition }) => definition), ...grants]), altered].join('\n');
+  const grants = isClosedByDefault(catalog)
+    ? moved.map(({ signature }) => `grant execute on function ${signature} to ${roles};`)
+    : [];
+  const sql = [
+    CREATE_HELPER_SCHEMA,
+    ...new Set([...moved.map(({ definition }) => definition), ...grants]),
+    altered,
+  ].join('\n');
   const home = catalog.schemas.get(HELPER_SCHEMA);
   const isInReach = home && access.isExposed(home) && access.apiRoles.some((role) => access.canUse(role, home));
   const risk = `Statements that fail today will work. The lookup no longer passes the policies of ${nameOf(read)}.`;
@@ -115,7 +121,11 @@ function moveLookups(policy: Policy, read: Relation, model: Model): Help {
     fix: () =>
       isInReach && catalog.platform === 'supabase'
         ? { obstacle: `The schema ${HELPER_SCHEMA} is exposed, so clients could call a helper there.` }
-        : (obstacleToRewriting(policy, catalog) ?? { sql, risk, touches: [policy, ...moved.map(({ signature }) => signature)] }),
+        : (obstacleToRewriting(policy, catalog) ?? {
+            sql,
+            risk,
+            touches: [policy, ...moved.map(({ signature }) => signature)],
+          }),
   };
 }
 
@@ -185,6 +195,12 @@ function moveOut(lookup: SubqueryExpr, { row }: Clause, name: string, path: read
     lookup,
     call: isSet ? `(select ${call})` : call,
     signature: `${name}(${parameters.join(', ')})`,
-    definition: createDefiner(name, parameters, returns, isSet ? body : `select ${body}`, leansOnPath(lookup) ? path : []),
+    definition: createDefiner(
+      name,
+      parameters,
+      returns,
+      isSet ? body : `select ${body}`,
+      leansOnPath(lookup) ? path : [],
+    ),
   };
 }

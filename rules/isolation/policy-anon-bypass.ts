@@ -109,7 +109,8 @@ function helpFor({ policy }: Way, faults: readonly Way[], model: Model): Pick<Pr
   if (model.catalog.platform !== 'supabase')
     return { help: 'Take out the branch that a missing identity passes. Give maintenance work a role with BYPASSRLS.' };
   const sql = `alter policy ${onTable(policy)} to authenticated;`;
-  const isNarrowed = policy.permissive && policy.roles.some(({ name }) => name === 'public' || name === 'authenticated');
+  const isNarrowed =
+    policy.permissive && policy.roles.some(({ name }) => name === 'public' || name === 'authenticated');
   return servesVisitors || missesMore
     ? { help: 'Take out the branch that a missing identity passes. The service role bypasses RLS, so it needs none.' }
     : {

@@ -1,4 +1,4 @@
-import { wordsOfBody } from '../../src/analysis/body-words.js';
+import { mentions } from '../../src/analysis/body-words.js';
 import type { Model } from '../../src/analysis/model.js';
 import { workOf } from '../../src/analysis/performance/per-row-calls.js';
 import { readsOf } from '../../src/analysis/reads.js';
@@ -45,13 +45,15 @@ export function hoistFix(
 function riskOfRunningOnce(call: CallExpr, { command, table }: Policy): string | undefined {
   const { routines, roots } = workOf(call);
   const volatile = routines.filter(({ volatility }) => volatility === 'volatile');
-  const dynamic = volatile.find((routine) => wordsOfBody(routine).has('execute'));
-  if (dynamic) return `${nameOf(dynamic)}() runs dynamic SQL, which will run once for a statement and not for each row.`;
+  const dynamic = volatile.find((routine) => mentions(routine, 'execute'));
+  if (dynamic)
+    return `${nameOf(dynamic)}() runs dynamic SQL, which will run once for a statement and not for each row.`;
   const [first] = volatile;
   if (!first || command === 'select') return undefined;
   const read = new Set<Relation>(roots.flatMap((root) => readsOf(root).relations.map(({ relation }) => relation)));
   for (const each of read)
-    if (each.kind === 'view' && each.query) for (const { relation } of readsOf(each.query).relations) read.add(relation);
+    if (each.kind === 'view' && each.query)
+      for (const { relation } of readsOf(each.query).relations) read.add(relation);
   return read.has(table)
     ? `${nameOf(first)}() is volatile and reads this table, so it will no longer see the earlier rows of the same statement.`
     : undefined;

@@ -10,7 +10,9 @@ export interface NewIndex {
   readonly definition: string;
 }
 
-const distinct = (indexes: readonly NewIndex[]) => [...new Map(indexes.map((each) => [each.definition, each])).values()];
+const distinct = (indexes: readonly NewIndex[]) => [
+  ...new Map(indexes.map((each) => [each.definition, each])).values(),
+];
 
 export function createIndexes(table: Table, indexes: readonly NewIndex[]): string {
   return distinct(indexes)

@@ -49,7 +49,11 @@ export const policyJsonbUnindexed: Rule = {
   },
 };
 
-function helpFor(table: Table, filters: readonly JsonFilter[], catalog: Catalog): Pick<Problem, 'help' | 'sql' | 'fix'> {
+function helpFor(
+  table: Table,
+  filters: readonly JsonFilter[],
+  catalog: Catalog,
+): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const indexes = filters.flatMap((filter) => indexFor(filter) ?? []);
   const keys = filters.map(({ key }) => key);
   const fix = (): Fix | Obstacle => {
@@ -62,7 +66,9 @@ function helpFor(table: Table, filters: readonly JsonFilter[], catalog: Catalog)
           : each.kind === 'call' && each.routines.length > 0,
       ),
     );
-    const risk = mayFail ? 'A row for which this expression fails stops the migration, and can no longer be written.' : undefined;
+    const risk = mayFail
+      ? 'A row for which this expression fails stops the migration, and can no longer be written.'
+      : undefined;
     return obstacleToReprinting(keys, catalog) ?? { ...createNamedIndexes(table, indexes), risk };
   };
   if (indexes.length > 0)

@@ -37,7 +37,11 @@ function usersOf(model: Model): ReadonlyMap<Routine, string> {
 }
 
 /** How to keep these roles from calling a routine, without breaking what needs it. */
-export function closeRoutine(routine: Routine, roles: readonly Role[], model: Model): Pick<Problem, 'help' | 'sql' | 'fix'> {
+export function closeRoutine(
+  routine: Routine,
+  roles: readonly Role[],
+  model: Model,
+): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const target = `${routine.form} ${signatureOf(routine)}`;
   const user = usersOf(model).get(routine);
   const callers = mentionsOf(routine.name, model).filter((other) => other !== routine);
@@ -55,7 +59,10 @@ export function closeRoutine(routine: Routine, roles: readonly Role[], model: Mo
       kept.length > 0 ? `\ngrant execute on ${target} to ${kept.map(({ name }) => quoteName(name)).join(', ')};` : '';
     return {
       help: 'If it is not meant for them, revoke it. That takes PUBLIC as well as the named roles:',
-      ...atRisk(`It can no longer be called by ${roleNames(roles)}.`, `revoke execute on ${target} from ${granteesOf(routine, roles)};${grant}`),
+      ...atRisk(
+        `It can no longer be called by ${roleNames(roles)}.`,
+        `revoke execute on ${target} from ${granteesOf(routine, roles)};${grant}`,
+      ),
     };
   }
   const reason = `Do not revoke EXECUTE: ${user ?? `${nameOf(invoker ?? routine)}()`} calls it with the client's rights.`;

@@ -86,7 +86,11 @@ function graded(
     isAnonymous && isGuarded && isGrave
       ? 'Refuse a caller with no session first. Test with IS NULL or IS DISTINCT FROM: <> and NOT give null there, and current_user is the owner.'
       : 'If clients need it, have it check that the data is theirs, by auth.uid() and not by an argument.';
-  const severity = isOrdinary(routine, gain, model) ? 'info' : isGrave && isAnonymous && isAddressable(routine, model) ? 'error' : 'warning';
+  const severity = isOrdinary(routine, gain, model)
+    ? 'info'
+    : isGrave && isAnonymous && isAddressable(routine, model)
+      ? 'error'
+      : 'warning';
   return {
     severity,
     message: `${opening} and ${deedOf(gain)}. ${hindranceOf(gain, verdict)}`.trim(),

@@ -1,5 +1,5 @@
 import { bodyOf } from '../../src/analysis/bodies.js';
-import { codeOf, wordsOfBody } from '../../src/analysis/body-words.js';
+import { mentions, wordsOfBody } from '../../src/analysis/body-words.js';
 import { exprsOf, ownPolicies } from '../../src/analysis/grants/policy-uses.js';
 import type { Model } from '../../src/analysis/model.js';
 import { type PathDoubt, SearchPaths } from '../../src/analysis/search-paths.js';
@@ -10,8 +10,6 @@ import { exactSignature } from '../reprinting.js';
 import type { Fix, Obstacle } from '../rule.js';
 import { listOf, nameOf } from '../wording.js';
 
-/** ROLLBACK TO cannot stand in a routine, and ON COMMIT belongs to a temporary table. */
-const ENDS_TRANSACTION = /(?<!\bon\s+)\b(commit|rollback)\b/i;
 const PATH_WORDS = ['search_path', 'current_schema', 'current_schemas'];
 
 const analyses = new WeakMap<Model, SearchPaths>();
@@ -21,11 +19,16 @@ export function pinPath(routine: Routine, model: Model): Fix | Obstacle {
   const paths = analyses.get(model) ?? new SearchPaths(model.catalog);
   analyses.set(model, paths);
   const heirs = paths.heirsOf(routine);
-  if (routine.form === 'procedure' && heirs.some((each) => each.form === 'procedure' && ENDS_TRANSACTION.test(codeOf(each))))
+  if (
+    routine.form === 'procedure' &&
+    heirs.some((each) => each.form === 'procedure' && wordsOfBody(each).endsTransaction)
+  )
     return { obstacle: 'It ends transactions, which a procedure with a SET clause may not.' };
-  const setter = heirs.find((each) => PATH_WORDS.some((word) => wordsOfBody(each).has(word)));
+  const setter = heirs.find((each) => PATH_WORDS.some((word) => mentions(each, word)));
   if (setter)
-    return { obstacle: `${setter === routine ? 'It' : `${nameOf(setter)}(), which it may run,`} reads or sets its caller's search_path.` };
+    return {
+      obstacle: `${setter === routine ? 'It' : `${nameOf(setter)}(), which it may run,`} reads or sets its caller's search_path.`,
+    };
   if (routine.inputs.some(({ type }) => type.name === 'unknown'))
     return { obstacle: 'The history does not show the type of one of its arguments.' };
   const { schemas, doubt } = paths.neededBy(routine);
@@ -64,13 +67,17 @@ function mayBeInlined(routine: Routine): boolean {
 
 /** Inlining is what lets the planner match the inside of a call with an index. */
 function riskToIndexes(routine: Routine, model: Model): string | undefined {
-  const index = model.catalog.relations().flatMap(({ indexes }) => indexes).find(({ needs }) => needs.includes(routine));
+  const index = model.catalog
+    .relations()
+    .flatMap(({ indexes }) => indexes)
+    .find(({ needs }) => needs.includes(routine));
   if (index) return `Queries that spell out its body may no longer use the index ${index.name}.`;
   const policy = ownPolicies(model).find(
     (each) =>
       each.using?.needs.includes(routine) &&
       exprsOf(each).some(
-        (expr) => expr.kind === 'call' && expr.routines.includes(routine) && someExpr(expr, ({ kind }) => kind === 'column'),
+        (expr) =>
+          expr.kind === 'call' && expr.routines.includes(routine) && someExpr(expr, ({ kind }) => kind === 'column'),
       ),
   );
   return policy && `The policy "${policy.name}" passes it a column, and may no longer use an index on that.`;

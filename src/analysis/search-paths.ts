@@ -4,7 +4,7 @@ import { schemasOnPath } from '../catalog/lookup.js';
 import type { Role, Routine, Schema } from '../catalog/model.js';
 import { walk } from '../catalog/walk.js';
 import { bodyOf } from './bodies.js';
-import { codeOf, type Word, wordsOfBody } from './body-words.js';
+import { mentions, type Use, wordsOfBody } from './body-words.js';
 
 /** Why one path may not serve all of its callers. */
 export type PathDoubt =
@@ -16,9 +16,6 @@ export interface NeededPath {
   readonly schemas: readonly Schema[];
   readonly doubt: PathDoubt | undefined;
 }
-
-const TEMPORARY_TABLE =
-  /\btemp(?:orary)?\s+(?:table|view)?\s*(?:if\s+not\s+exists\s+)?(?:pg_temp\.)?(?:"([^"]+)"|(\w+))/gi;
 
 /** The default path, then whatever else the project's roles have on theirs. */
 export function usualPath(catalog: Catalog, owner: Role): Schema[] {
@@ -51,25 +48,29 @@ export class SearchPaths {
       }
     }
     for (const routine of routines) {
-      for (const callee of new Set([...wordsOfBody(routine).keys()].flatMap((word) => started.get(word) ?? []))) {
+      for (const callee of new Set([...wordsOfBody(routine).words.keys()].flatMap((word) => started.get(word) ?? []))) {
         add(this.callees, routine, callee);
         add(this.callers, callee, routine);
       }
-      for (const name of temporaryTablesOf(routine)) this.temporaryTables.add(name);
+      for (const name of wordsOfBody(routine).temporaryTables) this.temporaryTables.add(name);
     }
   }
 
   /** A routine, and those with no path of their own that run under its path. */
   heirsOf(routine: Routine): Routine[] {
     const heirs = new Set([routine]);
-    for (const each of heirs) for (const callee of this.callees.get(each) ?? []) if (!isPinned(callee)) heirs.add(callee);
+    for (const each of heirs)
+      for (const callee of this.callees.get(each) ?? []) if (!isPinned(callee)) heirs.add(callee);
     return [...heirs];
   }
 
   neededBy(routine: Routine): NeededPath {
     const { catalog } = this;
     const usual = usualPath(catalog, routine.owner);
-    const extensions = [...catalog.extensions.values()].map(({ schema }) => schema).filter(isOwn);
+    // Their functions and operators are not in the catalog. One with a schema of its own name is called by that.
+    const extensions = [...catalog.extensions.values()].flatMap(({ name, schema }) =>
+      isOwn(schema) && schema.name !== name ? schema : [],
+    );
     const path = new Set([...usual, routine.schema, ...extensions]);
     const { paths, schemas: known } = this.startedUnder(routine);
     // An application may put any of the project's schemas on its path.
@@ -78,8 +79,8 @@ export class SearchPaths {
     const heirs = this.heirsOf(routine);
     let doubt: PathDoubt | undefined;
     for (const heir of heirs) {
-      for (const [name, word] of wordsOfBody(heir)) {
-        const holders = [...candidates].filter((schema) => holds(schema, name, word));
+      for (const [name, uses] of wordsOfBody(heir).words) {
+        const holders = [...candidates].filter((schema) => holds(schema, name, uses));
         const [first] = holders;
         if (!first) continue;
         path.add(first);
@@ -92,8 +93,10 @@ export class SearchPaths {
       }
     }
     const schemas = [...path];
-    const hasTablesElsewhere = [...candidates].some((each) => isOwn(each) && !path.has(each) && each.relations.size > 0);
-    if (hasTablesElsewhere && wordsOfBody(routine).has('execute')) doubt ??= { kind: 'dynamic' };
+    const hasTablesElsewhere = [...candidates].some(
+      (each) => isOwn(each) && !path.has(each) && each.relations.size > 0,
+    );
+    if (hasTablesElsewhere && mentions(routine, 'execute')) doubt ??= { kind: 'dynamic' };
     return { schemas, doubt: doubt ?? this.missingIn(routine, schemas) };
   }
 
@@ -138,11 +141,10 @@ export class SearchPaths {
   }
 }
 
-function holds(schema: Schema, name: string, { isBare, isCalled }: Word): boolean {
-  const isMember = schema.relations.has(name) || schema.types.has(name);
-  return (isCalled && (isMember || schema.routines.has(name))) || (isBare && isMember);
-}
-
-function temporaryTablesOf(routine: Routine): string[] {
-  return Array.from(codeOf(routine).matchAll(TEMPORARY_TABLE), ([, quoted, plain = '']) => quoted ?? plain.toLowerCase());
+function holds({ relations, types, routines }: Schema, name: string, uses: ReadonlySet<Use>): boolean {
+  return (
+    (uses.has('relation') && relations.has(name)) ||
+    (uses.has('type') && types.has(name)) ||
+    (uses.has('routine') && routines.has(name))
+  );
 }

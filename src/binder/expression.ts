@@ -55,7 +55,12 @@ export function syntaxCall(name: string, args: readonly Expr[], site: Site): Cal
 
 const BINDERS: Visitor<Context, Expr | undefined> = {
   A_Const: (node, context) =>
-    abridgedIf(node.bsval, { kind: 'constant', ...siteOf(context, node), value: constantOf(node), digits: node.fval?.fval }),
+    abridgedIf(node.bsval, {
+      kind: 'constant',
+      ...siteOf(context, node),
+      value: constantOf(node),
+      digits: node.fval?.fval,
+    }),
   ColumnRef: bindName,
   ParamRef: (node, context) => context.variables?.numbered(node.number ?? 0, siteOf(context, node)),
   A_Expr: (node, context) => abridgedIf(isOffPath(node.name, context), bindOperator(node, context)),

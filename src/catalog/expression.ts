@@ -81,8 +81,8 @@ export type Expr =
   | QuantifiedExpr
   | SubqueryExpr
   | (Site &
+      /** `digits` is a number that is no small integer, as it was written. */
       (
-        /** `digits` is a number that is no small integer, as it was written. */
         | { readonly kind: 'constant'; readonly value: Constant; readonly digits?: string | undefined }
         | { readonly kind: 'whole-row'; readonly source: Source }
         /** A routine's parameter or variable, by its place. */

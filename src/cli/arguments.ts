@@ -129,9 +129,12 @@ function refuseClashes(command: string | undefined, given: readonly Given[]): vo
     throw new InputError('--url belongs to probe. A connection string goes after --db-url.');
   const ofFix = first('unsafe', 'dry-run');
   if (ofFix && command !== 'fix') throw new InputError(`--${ofFix} belongs to fix.`);
-  if (first('dry-run') && first('output')) throw new InputError('--dry-run writes nothing, so it cannot go with --output.');
+  if (first('dry-run') && first('output'))
+    throw new InputError('--dry-run writes nothing, so it cannot go with --output.');
   if (command === 'fix' && given.some(({ name, value }) => name === 'engine' && value === 'postgres'))
-    throw new InputError('fix works by replay. To try its migration on Postgres, lint with --engine postgres afterwards.');
+    throw new InputError(
+      'fix works by replay. To try its migration on Postgres, lint with --engine postgres afterwards.',
+    );
   const narrowing = first(...(command === 'fix' ? [] : ['baseline']), 'update-baseline', 'since', 'staged');
   if (command && narrowing) throw new InputError(`${command} does not take --${narrowing}.`);
   const [live, fromGit] = [first('db-url', 'live', 'project-ref'), first('since', 'staged')];

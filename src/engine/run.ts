@@ -88,7 +88,9 @@ function fixableAmong(judged: readonly Judged[], databases: readonly Database[])
   const paths = databases.flatMap(({ layout, path }) => (['live', 'safegres', 'stdin'].includes(layout) ? [] : path));
   return new Map(
     judged.flatMap(({ rule: { fixes }, problem, project, finding }) =>
-      fixes && problem.fix && problem.sql && !problem.doubts?.length && paths.includes(project) ? [[finding.fingerprint, fixes]] : [],
+      fixes && problem.fix && problem.sql && !problem.doubts?.length && paths.includes(project)
+        ? [[finding.fingerprint, fixes]]
+        : [],
     ),
   );
 }

@@ -40,7 +40,8 @@ export interface FixOptions extends RunOptions {
 /** Lints the whole run, with one database in the place of another. */
 type Linter = (replaced: Database, by: Database) => Judged[];
 
-const isReplayed = (database: Database): database is ReplayedDatabase => 'project' in database && database.layout !== 'safegres';
+const isReplayed = (database: Database): database is ReplayedDatabase =>
+  'project' in database && database.layout !== 'safegres';
 
 export async function planFixes(options: FixOptions): Promise<ProjectFixes[]> {
   const loaded = await readConfig(options);
@@ -49,12 +50,16 @@ export async function planFixes(options: FixOptions): Promise<ProjectFixes[]> {
   const projects = databases.filter(isReplayed).filter(({ hasSql }) => hasSql);
   if (projects.length === 0) throw new InputError('fix writes SQL migrations, and found none to add to.');
   if (options.output !== undefined && projects.length > 1)
-    throw new InputError(`--output takes the fixes of one project, but there are ${projects.length}. Name one of them.`);
+    throw new InputError(
+      `--output takes the fixes of one project, but there are ${projects.length}. Name one of them.`,
+    );
   const { judged } = judge(databases, app, rules, loaded);
   const isNew = isNewTo(options.known ?? []);
   const broken = judged.find(({ rule, finding }) => rule === syntaxError && isNew(finding))?.finding.location;
   if (broken)
-    throw new InputError(`${broken.file}:${broken.line} has a syntax error, so no later migration would run. Mend that first: safegres-lint shows each one.`);
+    throw new InputError(
+      `${broken.file}:${broken.line} has a syntax error, so no later migration would run. Mend that first: safegres-lint shows each one.`,
+    );
   const lint: Linter = (replaced, by) => {
     if (replaced === by) return judged;
     const all = databases.map((each) => (each === replaced ? by : each));
@@ -78,7 +83,8 @@ async function planProject(
   const { project } = database;
   const disk = new Disk(resolve(cwd));
   const found = output === undefined ? nextMigration(project, disk.cwd, now) : undefined;
-  const next: NextMigration = found && 'path' in found ? found : { path: resolve(cwd, output ?? 'fixes.sql'), place: project.files.length };
+  const next: NextMigration =
+    found && 'path' in found ? found : { path: resolve(cwd, output ?? 'fixes.sql'), place: project.files.length };
   const textOf = (sql: string) => next.frame?.(sql) ?? sql;
   const limits = {
     unsafe,
@@ -106,7 +112,9 @@ async function planProject(
   const outcome = await new Search(stateOf(database, [], []), replay, replays).run(findings);
   const { steps } = outcome.state;
   if (steps.length > 0 && found && 'reason' in found && !dryRun)
-    throw new InputError(`Cannot add a migration to ${project.path}: ${found.reason}. --dry-run prints the fixes, and --output FILE writes them.`);
+    throw new InputError(
+      `Cannot add a migration to ${project.path}: ${found.reason}. --dry-run prints the fixes, and --output FILE writes them.`,
+    );
   const written = steps.length > 0 ? next : undefined;
   return {
     project: project.path,
@@ -120,7 +128,8 @@ async function planProject(
 
 /** What replay finds wrong with a history that it did not find wrong before. */
 function failuresOf({ diagnostics, model }: Database, before: Database): Pick<Diagnostic, 'message' | 'at'>[] {
-  const keyOf = ({ message, at }: Pick<Diagnostic, 'message' | 'at'>) => JSON.stringify([message, at?.file.path, at?.start]);
+  const keyOf = ({ message, at }: Pick<Diagnostic, 'message' | 'at'>) =>
+    JSON.stringify([message, at?.file.path, at?.start]);
   const known = new Set([...before.diagnostics, ...before.model.syntaxProblems].map(keyOf));
   const failures = [...diagnostics.filter(({ code }) => FAILURES.includes(code)), ...model.syntaxProblems];
   return failures.filter((each) => !known.has(keyOf(each)));
@@ -131,7 +140,10 @@ function blockAt(offset: number, blocks: readonly string[], { text }: SourceFile
   return blocks.findIndex((block) => (end = Math.max(text.indexOf(block, end), end) + block.length) > offset);
 }
 
-function accountOf(findings: readonly Judged[], { state, refusals }: Outcome): Pick<ProjectFixes, 'mended' | 'left' | 'unsafe' | 'unfixable'> {
+function accountOf(
+  findings: readonly Judged[],
+  { state, refusals }: Outcome,
+): Pick<ProjectFixes, 'mended' | 'left' | 'unsafe' | 'unfixable'> {
   const account = { mended: [] as string[], left: [] as LeftFinding[], unsafe: 0, unfixable: 0 };
   for (const judged of findings) {
     const { rule, subject, fingerprint } = judged.finding;
@@ -140,7 +152,8 @@ function accountOf(findings: readonly Judged[], { state, refusals }: Outcome): P
     else if (fix === TAKES_UNSAFE) account.unsafe++;
     else if (!fix) account.unfixable++;
     else {
-      const reason = 'obstacle' in fix ? fix.obstacle : (refusals.get(fingerprint) ?? 'It was not tried. Run fix again.');
+      const reason =
+        'obstacle' in fix ? fix.obstacle : (refusals.get(fingerprint) ?? 'It was not tried. Run fix again.');
       account.left.push({ rule, subject: nameOfSubject(subject), reason });
     }
   }

@@ -94,7 +94,8 @@ export class Search {
       return [];
     }
     const blamed = faults.filter(({ suspects }) => suspects.length > 0);
-    for (const { reason, suspects } of blamed.toReversed()) for (const { cause } of suspects) this.refusals.set(cause, reason);
+    for (const { reason, suspects } of blamed.toReversed())
+      for (const { cause } of suspects) this.refusals.set(cause, reason);
     const half = Math.ceil(steps.length / 2);
     return blamed.length > 0 ? [] : [steps.slice(0, half), steps.slice(half)];
   }
@@ -109,7 +110,10 @@ export class Search {
       const tried = state.steps.slice(this.good.steps.length);
       const written = new Set(tried.map(({ sql }) => sql));
       const now = state;
-      const more = [...this.newIn(state), ...tried.map(({ target }) => target).filter((target) => !isMended(target, now))]
+      const more = [
+        ...this.newIn(state),
+        ...tried.map(({ target }) => target).filter((target) => !isMended(target, now)),
+      ]
         .flatMap((judged) => stepFor(judged, now) ?? [])
         .filter(({ sql }) => !written.has(sql))
         .map((step) => ({ ...step, cause: suspectsFor(step.target, tried)[0]?.cause ?? '' }));
@@ -131,7 +135,10 @@ export class Search {
   private faultsOf(state: State): Fault[] {
     const tried = state.steps.slice(this.good.steps.length);
     const faults = [
-      ...state.failures.map(({ message, step }) => ({ reason: `Its fix would fail: ${message}`, suspects: step ? [step] : [] })),
+      ...state.failures.map(({ message, step }) => ({
+        reason: `Its fix would fail: ${message}`,
+        suspects: step ? [step] : [],
+      })),
       ...this.newIn(state).map((judged) => ({
         reason: `Its fix would bring up ${judged.rule.id} on ${nameOfSubject(judged.finding.subject)}.`,
         suspects: suspectsFor(judged, tried),

@@ -49,7 +49,9 @@ function whyOutOfReach({ subject, doubts = [], at }: Problem, catalog: Catalog, 
   // Supabase lets a project write policies on the tables of its services, and do nothing else to them.
   if (object.origin === 'platform' && subject.kind !== 'policy') return 'It belongs to the platform.';
   const role = catalog.roles.get(MIGRATION_ROLE);
-  return role && !ownsObject(role, object) ? `It belongs to ${object.owner.name}, and migrations run as ${role.name}.` : undefined;
+  return role && !ownsObject(role, object)
+    ? `It belongs to ${object.owner.name}, and migrations run as ${role.name}.`
+    : undefined;
 }
 
 function hasWord(sql: string, word: string): boolean {
@@ -76,7 +78,8 @@ export function scriptOf(steps: readonly Step[], breakpoint?: string): { sql: st
   const blocks = steps.map(({ target, risk, remark, sql }, place) => {
     const notes = [target.rule.id, ...(remark ? [remark] : [])].join(': ');
     const statements = breakpoint === undefined ? sql : withBreakpoints(sql, breakpoint);
-    const ended = breakpoint !== undefined && place === steps.length - 1 ? statements.slice(0, -breakpoint.length) : statements;
+    const ended =
+      breakpoint !== undefined && place === steps.length - 1 ? statements.slice(0, -breakpoint.length) : statements;
     return `${comment(notes)}${risk ? comment(`Unsafe: ${risk}`) : ''}${ended}\n`;
   });
   return { sql: [`${HEADING}\n`, ...blocks].join('\n'), blocks };

@@ -17,7 +17,10 @@ export function writeFixes({ migration, companions }: ProjectFixes, cwd: string)
     writeFileSync(path, text);
   };
   // The listing comes last, since it cannot be taken back.
-  const files: typeof companions = [migration, ...companions.toSorted((a, b) => Number(a.isListing ?? 0) - Number(b.isListing ?? 0))];
+  const files: typeof companions = [
+    migration,
+    ...companions.toSorted((a, b) => Number(a.isListing ?? 0) - Number(b.isListing ?? 0)),
+  ];
   for (const { path: shown, text, isListing } of files) {
     try {
       const path = isListing ? realpathSync(resolve(cwd, shown)) : resolve(cwd, shown);

@@ -18,7 +18,11 @@ const looseFiles: Placer = ({ files, disk }) => {
   const path = pathOf(freeTitle((title) => files.includes(pathOf(title))));
   if (existsSync(path)) return { reason: `${disk.shown(path)} holds earlier fixes, but was not named after it` };
   const both = [...files, path].map((file) => disk.shown(file)).join(' ');
-  return { path, place: files.length, advice: [`No migration tool runs this file, so apply it yourself. To lint the result: safegres-lint ${both}`] };
+  return {
+    path,
+    place: files.length,
+    advice: [`No migration tool runs this file, so apply it yourself. To lint the result: safegres-lint ${both}`],
+  };
 };
 
 const PLACERS: Partial<Record<string, Placer>> = {
@@ -36,6 +40,11 @@ const PLACERS: Partial<Record<string, Placer>> = {
 };
 
 export function nextMigration({ layout, path, files }: Project, cwd: string, now: Date): NextMigration | Nowhere {
-  const site = { root: resolve(cwd, path), files: files.map((file) => resolve(cwd, file.path)), disk: new Disk(cwd), now };
+  const site = {
+    root: resolve(cwd, path),
+    files: files.map((file) => resolve(cwd, file.path)),
+    disk: new Disk(cwd),
+    now,
+  };
   return (PLACERS[layout] ?? looseFiles)(site);
 }

@@ -84,7 +84,13 @@ export const pgpm: Placer = (site) => {
   const [plan, ...others] = isFile(own) ? [own] : plans;
   if (plan === undefined || others.length > 0) return { reason: 'it has several modules, and none was named' };
   const folder = (name: string) => join(dirname(plan), name);
-  return inPlan(site, { plan, deploy: folder('deploy'), revert: folder('revert'), verify: folder('verify'), extension: 'sql' });
+  return inPlan(site, {
+    plan,
+    deploy: folder('deploy'),
+    revert: folder('revert'),
+    verify: folder('verify'),
+    extension: 'sql',
+  });
 };
 
 /** A committed migration, since the current one is the user's work in progress. */

@@ -11,7 +11,12 @@ export const NOT_UNDONE = '-- These fixes are not undone.';
 const flat = (version: string) => `${version}_${TITLE}.sql`;
 
 /** It follows every numbered entry of the folder, so also a migration that is not SQL. */
-export function inFolder(site: Site, path: string, naming: Naming, rest: Partial<NextMigration> = {}): NextMigration | Nowhere {
+export function inFolder(
+  site: Site,
+  path: string,
+  naming: Naming,
+  rest: Partial<NextMigration> = {},
+): NextMigration | Nowhere {
   const { files, subfolders } = site.disk.folder(path);
   const name = nextName([...files, ...subfolders], site.now, naming);
   if (typeof name !== 'string') return name;
@@ -40,7 +45,9 @@ export const inOwnFolder: Naming = {
 
 export const prisma: Placer = (site) =>
   inFolder(site, site.root, inOwnFolder, {
-    advice: ['Add any new index to schema.prisma with @@index and its name as map, or "prisma migrate dev" will drop it.'],
+    advice: [
+      'Add any new index to schema.prisma with @@index and its name as map, or "prisma migrate dev" will drop it.',
+    ],
   });
 
 export const dbmate: Placer = (site) =>
@@ -66,7 +73,9 @@ export const flyway: Placer = (site) => {
   if (last === undefined) return { reason: 'it has only repeatable migrations, which run after any new one' };
   const version = VERSIONED.exec(basename(last))?.[2] ?? '';
   const isDated = versionOf(version) === version;
-  const next = isDated ? versionAfter(version, site.now) : version.replace(/\d+$/, (part) => versionAfter(part, site.now));
+  const next = isDated
+    ? versionAfter(version, site.now)
+    : version.replace(/\d+$/, (part) => versionAfter(part, site.now));
   return { path: join(dirname(last), `V${next}__${TITLE}.sql`), place };
 };
 
@@ -80,7 +89,9 @@ export const plain: Placer = (site) => {
     advice: isFile(join(root, 'atlas.sum')) ? ['Run "atlas migrate hash".'] : [],
   };
   const prefix = names.some(isNumbered) ? '' : /^\D+(?=\d)/.exec(names[0] ?? '')?.[0];
-  const versioned = names.flatMap((name) => (name.startsWith(prefix ?? '') ? name.slice(prefix?.length) : [])).filter(isNumbered);
+  const versioned = names
+    .flatMap((name) => (name.startsWith(prefix ?? '') ? name.slice(prefix?.length) : []))
+    .filter(isNumbered);
   const last = versioned.at(-1);
   if (last === undefined || prefix === undefined || (prefix !== '' && versioned.length < names.length)) {
     const name = `zz_${freeTitle((title) => names.includes(`zz_${title}.sql`))}.sql`;

@@ -53,7 +53,11 @@ export const inByteOrder = (names: string[]): string[] => names.sort(byBytes);
 export const inNumberOrder = (names: string[]): string[] => names.sort(byNumber);
 
 /** A name that sorts after all the numbered ones, with a version that none of them has. */
-export function nextName(names: readonly string[], now: Date, { nameOf, sort, makesTimestamps }: Naming): string | Nowhere {
+export function nextName(
+  names: readonly string[],
+  now: Date,
+  { nameOf, sort, makesTimestamps }: Naming,
+): string | Nowhere {
   const numbered = sort(names.filter(isNumbered));
   const last = numbered.at(-1);
   if (last === undefined) return nameOf(timestampOf(now));

@@ -25,18 +25,19 @@ test('the index lists every rule', async () => {
   const sections = SECTIONS.map((section) => {
     const [title, remark] = section;
     const rows = RULES.filter((rule) => SECTIONS.findLast(([, , takes]) => takes(rule)) === section).map(
-      ({ id, level, summary, strict }) =>
-        `| [\`${id}\`](rules/${id}.md) | ${level}${strict && title !== 'Strict' ? ', strict' : ''} | ${summary} |`,
+      ({ id, level, summary, strict, fixes }) =>
+        `| [\`${id}\`](rules/${id}.md) | ${level}${strict && title !== 'Strict' ? ', strict' : ''} | ${summary} | ${fixes ?? ''} |`,
     );
     return rows.length > 0
-      ? [`## ${title}\n`, `${remark}\n`, '| Rule | Up to | Reports |', '|-|-|-|', ...rows, ''].join('\n')
+      ? [`## ${title}\n`, `${remark}\n`, '| Rule | Up to | Reports | Fix |', '|-|-|-|-|', ...rows, ''].join('\n')
       : '';
   });
   const page = `# Rules
 
 An **error** is certain: data is exposed, or a query fails. A **warning** is probably so, or is slow. **Info** is worth a look. Many
 rules grade each finding, and doubt lowers the level. [Precision](precision.md) says how often errors were true, and
-[Advisor](advisor.md) how the rules compare with Supabase's.
+[Advisor](advisor.md) how the rules compare with Supabase's. The last column names the rules that [\`fix\`](fix.md) mends: by
+default, or with \`--unsafe\`.
 
 ${sections.join('\n')}`;
   await expect(await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE })).toMatchFileSnapshot(

@@ -1,7 +1,7 @@
 import { findJsonFilters, indexesOf, type JsonFilter, shapeOf } from '../../src/analysis/performance/json-filters.js';
 import { doubtsAbout } from '../../src/analysis/model.js';
 import type { Catalog } from '../../src/catalog/catalog.js';
-import type { Table } from '../../src/catalog/model.js';
+import type { Policy } from '../../src/catalog/model.js';
 import { printSql } from '../../src/catalog/print.js';
 import { isBuiltIn, typeOf } from '../../src/catalog/types.js';
 import { someExpr, spanOf } from '../../src/catalog/walk.js';
@@ -41,7 +41,7 @@ export const policyJsonbUnindexed: Rule = {
           related: [
             { message: 'This index is on the column, but not for this expression and operator.', at: misfit?.at },
           ],
-          ...helpFor(table, [filter, ...others], catalog),
+          ...helpFor(policy, [filter, ...others], catalog),
           doubts: [...doubtsAbout(table, 'indexes', 'rls'), ...policy.doubts],
         };
       }
@@ -50,7 +50,7 @@ export const policyJsonbUnindexed: Rule = {
 };
 
 function helpFor(
-  table: Table,
+  { table, using }: Policy,
   filters: readonly JsonFilter[],
   catalog: Catalog,
 ): Pick<Problem, 'help' | 'sql' | 'fix'> {
@@ -58,7 +58,7 @@ function helpFor(
   const keys = filters.map(({ key }) => key);
   const fix = (): Fix | Obstacle => {
     if (indexes.length < filters.length) return { obstacle: 'No index can serve one of its filters.' };
-    // Unlike the policy, the index computes its key for every row.
+    // The index computes its key for every row.
     const mayFail = keys.some((key) =>
       someExpr(key, (each) =>
         each.kind === 'cast'
@@ -66,10 +66,17 @@ function helpFor(
           : each.kind === 'call' && each.routines.length > 0,
       ),
     );
-    const risk = mayFail
+    const caution = mayFail
       ? 'A row for which this expression fails stops the migration, and can no longer be written.'
       : undefined;
-    return obstacleToReprinting(keys, catalog) ?? { ...createNamedIndexes(table, indexes), risk };
+    // Where it is all that the policy tests, such a row already fails every scan.
+    const isSole = filters.every(({ condition }) => condition === using?.expr);
+    return (
+      obstacleToReprinting(keys, catalog) ?? {
+        ...createNamedIndexes(table, indexes),
+        [isSole ? 'remark' : 'risk']: caution,
+      }
+    );
   };
   if (indexes.length > 0)
     return {

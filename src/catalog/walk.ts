@@ -111,6 +111,15 @@ export function withoutCasts(expr: Expr): Expr {
   return expr.kind === 'cast' ? withoutCasts(expr.arg) : expr;
 }
 
+/** `x` for `(select x)`. */
+export function withoutSelect(expr: Expr): Expr {
+  if (expr.kind !== 'subquery' || expr.mode !== 'scalar' || expr.query.kind !== 'select') return expr;
+  const { from, outputs, where, isGrouped, having, limit, offset } = expr.query;
+  const [only, ...others] = outputs;
+  const isBare = from.length + others.length === 0 && !isGrouped && present(where, having, limit, offset).length === 0;
+  return only && isBare ? withoutSelect(only.expr) : expr;
+}
+
 /** The stretch of its file that an expression covers. */
 export function spanOf(root: Expr): Span {
   let first = Infinity;

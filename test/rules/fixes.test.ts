@@ -55,11 +55,18 @@ test.each([
   `exists (select from jsonb_to_record(doc) as r(k jsonb) where r.k = '2')`,
   `id in (select 1 from links l left join links m on false where m.id is null)`,
   `name < 'a' collate "C"`,
+  `"order"::text = (-2)::text`,
+  `id in (select id from only links)`,
+  `id in (select id from links for update)`,
+  `2 = (select count(*) from (select id from links order by id fetch first row with ties) first) and id = 1`,
+  `id = (array[[1, 2], [3, 4]])[1][2]`,
+  `id::bit(2) = b'10'`,
 ])('a policy with %s is printed to the same effect, or not at all', async (condition) => {
   const sql = history(condition);
   const [finding] = await findingsOf('policy-per-row-call', sql);
   const before = await rowsOf(sql);
   expect([1, 2]).toContain(before.length);
-  if (/collate|jsonb_to_record|'1' day/.test(condition)) expect(finding.help).not.toContain('\n');
+  if (/collate|jsonb_to_record|'1' day|only|for update|ties|\]\[|b'10'/.test(condition))
+    expect(finding.help).not.toContain('\n');
   else expect(await rowsOf([sql, fixOf(finding)])).toEqual(before);
 });

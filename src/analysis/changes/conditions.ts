@@ -2,6 +2,8 @@
 import type { Expr } from '../../catalog/expression.js';
 import type { Routine } from '../../catalog/model.js';
 import { printSql } from '../../catalog/print.js';
+import { sameType, typeOf } from '../../catalog/types.js';
+import { withoutSelect } from '../../catalog/walk.js';
 import { bodyOf } from '../bodies.js';
 import { shapeOf } from '../performance/json-filters.js';
 import { columnsOf, isPresenceTest, type Predicate, type RowVariable, type Term, termsOf } from '../predicate/model.js';
@@ -61,7 +63,19 @@ function textOf(expr: Expr): string {
   const called = new Set<Routine>(calledBy(expr));
   for (const routine of called) for (const next of bodyOf(routine)?.evaluates.flatMap(calledBy) ?? []) called.add(next);
   return JSON.stringify([
-    printSql(expr, { path: [] }) ?? file.text.slice(start, end),
+    printUnwrapped(expr) ?? file.text.slice(start, end),
     ...[...called].map(({ source }) => source?.text),
   ]);
+}
+
+/** `(select f())` is printed as `f()`, also with the cast that an array needs there. */
+function printUnwrapped(root: Expr): string | undefined {
+  return printSql(root, {
+    path: [],
+    substitute(expr) {
+      const type = expr.kind === 'cast' ? typeOf(expr.arg) : undefined;
+      const inner = withoutSelect(expr.kind === 'cast' && type && sameType(type, expr.type) ? expr.arg : expr);
+      return inner.kind === 'call' && inner !== expr ? printUnwrapped(inner) : undefined;
+    },
+  });
 }

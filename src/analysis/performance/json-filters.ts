@@ -1,7 +1,7 @@
 import type { CallExpr, Expr, FromItem } from '../../catalog/expression.js';
 import type { Clause, Column, Index, Table } from '../../catalog/model.js';
 import { isBuiltIn, sameType, TEXT, typeOf } from '../../catalog/types.js';
-import { conjunctsOf, operandsOf, someExpr, sourcesUsedBy, withoutCasts } from '../../catalog/walk.js';
+import { conjunctsOf, operandsOf, someExpr, sourcesUsedBy, withoutCasts, withoutSelect } from '../../catalog/walk.js';
 import { sessionTermOf } from '../predicate/session.js';
 
 /** A condition of a policy on a JSON column of its own table. */
@@ -152,11 +152,12 @@ function serves(
 }
 
 /** Equal for expressions that Postgres takes to be the same: a cast of a literal, or to the same type, is none. */
-export function shapeOf(expr: Expr): string {
+export function shapeOf(written: Expr): string {
+  const expr = withoutSelect(written);
   if (expr.kind === 'cast') {
     const isIdle =
       withoutCasts(expr).kind === 'constant' ||
-      sameType(typeOf(expr.arg) ?? (expr.arg.kind === 'call' ? TEXT : { name: '' }), expr.type);
+      sameType(typeOf(expr.arg) ?? (withoutSelect(expr.arg).kind === 'call' ? TEXT : { name: '' }), expr.type);
     return isIdle ? shapeOf(expr.arg) : `${shapeOf(expr.arg)}::${(expr.type.definition ?? expr.type).name}`;
   }
   if (expr.kind === 'constant')

@@ -17,7 +17,7 @@ import { readConfig, readWithApp } from '../input.js';
 import { RuleSet } from '../rule-set.js';
 import { judge, type RunOptions } from '../run.js';
 import { isNewTo, type Known } from '../workflow/known.js';
-import { nameOfSubject } from './names.js';
+import { keyOf, nameOfSubject } from './names.js';
 import { placeholdersUsedBy } from './placeholders.js';
 import { isMended, type Outcome, Search, type State } from './search.js';
 import { fixFor, scriptOf, type Step, TAKES_UNSAFE } from './steps.js';
@@ -37,7 +37,7 @@ export interface FixOptions extends RunOptions {
   readonly dryRun?: boolean | undefined;
 }
 
-/** Lints the whole run, with one database in the place of another. */
+/** Lints a database that stands in the place of another, and the application's code against it. */
 type Linter = (replaced: Database, by: Database) => Judged[];
 
 const isReplayed = (database: Database): database is ReplayedDatabase =>
@@ -61,9 +61,9 @@ export async function planFixes(options: FixOptions): Promise<ProjectFixes[]> {
       `${broken.file}:${broken.line} has a syntax error, so no later migration would run. Mend that first: safegres-lint shows each one.`,
     );
   const lint: Linter = (replaced, by) => {
-    if (replaced === by) return judged;
+    if (replaced === by && databases.length === 1) return judged;
     const all = databases.map((each) => (each === replaced ? by : each));
-    return judge(all, app?.against(all), rules, loaded).judged;
+    return judge([by], app?.against(all), rules, loaded).judged;
   };
   const plans: ProjectFixes[] = [];
   for (const database of projects) {
@@ -94,7 +94,7 @@ async function planProject(
   const stateOf = (replayed: Database, steps: readonly Step[], failures: State['failures']): State => ({
     steps,
     failures,
-    findings: new Map(lint(database, replayed).map((each) => [each.finding.fingerprint, each])),
+    findings: new Map(lint(database, replayed).map((each) => [keyOf(each), each])),
     fixFor: (each) => (each.project === database.path ? fixFor(each, replayed.model.catalog, limits) : undefined),
   });
   const replay = async (steps: readonly Step[]) => {
@@ -109,7 +109,10 @@ async function planProject(
   };
   const size = database.files.reduce((sum, { text }) => sum + text.length, 1);
   const replays = Math.min(Math.max(REPLAYS.characters / size, REPLAYS.least), REPLAYS.most);
-  const outcome = await new Search(stateOf(database, [], []), replay, replays).run(findings);
+  const start = stateOf(database, [], []);
+  const wanted = new Set(findings.map(keyOf));
+  const spared = new Set([...start.findings.keys()].filter((key) => !wanted.has(key)));
+  const outcome = await new Search(start, replay, replays).run(spared);
   const { steps } = outcome.state;
   if (steps.length > 0 && found && 'reason' in found && !dryRun)
     throw new InputError(
@@ -146,14 +149,13 @@ function accountOf(
 ): Pick<ProjectFixes, 'mended' | 'left' | 'unsafe' | 'unfixable'> {
   const account = { mended: [] as string[], left: [] as LeftFinding[], unsafe: 0, unfixable: 0 };
   for (const judged of findings) {
-    const { rule, subject, fingerprint } = judged.finding;
-    const fix = isMended(judged, state) ? 'mended' : state.fixFor(state.findings.get(fingerprint) ?? judged);
+    const [{ rule, subject }, key] = [judged.finding, keyOf(judged)];
+    const fix = isMended(judged, state) ? 'mended' : state.fixFor(state.findings.get(key) ?? judged);
     if (fix === 'mended') account.mended.push(rule);
     else if (fix === TAKES_UNSAFE) account.unsafe++;
     else if (!fix) account.unfixable++;
     else {
-      const reason =
-        'obstacle' in fix ? fix.obstacle : (refusals.get(fingerprint) ?? 'It was not tried. Run fix again.');
+      const reason = 'obstacle' in fix ? fix.obstacle : (refusals.get(key) ?? 'It was not tried. Run fix again.');
       account.left.push({ rule, subject: nameOfSubject(subject), reason });
     }
   }

@@ -1,7 +1,7 @@
 // Finds the fixes that hold: each group of them is replayed after the history, and linted.
 import type { Fix, Obstacle, Problem } from '../../../rules/rule.js';
 import { type Judged, SEVERITIES } from '../findings.js';
-import { nameOfSubject } from './names.js';
+import { keyOf, nameOfSubject } from './names.js';
 import type { Step } from './steps.js';
 
 /** A fix may bring up findings that have fixes themselves, as enabling RLS does for the table's policies. */
@@ -10,7 +10,7 @@ const MOST_FOLLOW_UPS = 3;
 /** The history with some steps after it. */
 export interface State {
   readonly steps: readonly Step[];
-  /** By fingerprint, in the order of the report. */
+  /** By key, in the order of the report. */
   readonly findings: ReadonlyMap<string, Judged>;
   /** What replay says of the steps, or says anew of the files after them. */
   readonly failures: readonly { readonly message: string; readonly step: Step | undefined }[];
@@ -24,7 +24,7 @@ interface Fault {
 
 export interface Outcome {
   readonly state: State;
-  /** Why a fix that was tried was not kept, by its finding's fingerprint. */
+  /** Why a fix that was tried was not kept, by its finding's key. */
   readonly refusals: ReadonlyMap<string, string>;
 }
 
@@ -32,7 +32,7 @@ const rank = ({ finding }: Judged) => SEVERITIES.indexOf(finding.severity);
 
 /** It is gone, or all that is left of an error or a warning is a note. */
 export function isMended(judged: Judged, { findings }: State): boolean {
-  const left = findings.get(judged.finding.fingerprint);
+  const left = findings.get(keyOf(judged));
   return !left || (left.finding.severity === 'info' && judged.finding.severity !== 'info');
 }
 
@@ -50,32 +50,31 @@ export class Search {
     this.good = start;
   }
 
-  async run(targets: readonly Judged[]): Promise<Outcome> {
-    const groups: (readonly Step[])[] = [];
-    const stepsFor = (among: readonly Judged[]) =>
-      among.flatMap((target) => (isMended(target, this.good) ? [] : (stepFor(target, this.good) ?? [])));
-    while (this.replaysLeft > 0) {
-      const open = stepsFor(targets.filter(({ finding }) => !this.refusals.has(finding.fingerprint)));
-      const waiting = new Set(groups.flat().map(({ cause }) => cause));
-      const fresh = open.filter(({ cause }) => !waiting.has(cause));
+  /** Mends all that it can, also the notes that its fixes bring up, but for the findings of these keys. */
+  async run(spared: ReadonlySet<string>): Promise<Outcome> {
+    const halves: (readonly Step[])[] = [];
+    const stepsFor = (among: readonly Judged[]) => among.flatMap((target) => stepFor(target, this.good) ?? []);
+    const nextSteps = (): Step[] => {
+      for (let half = halves.shift(); half; half = halves.shift()) {
+        const steps = stepsFor(half.map(({ target }) => target));
+        if (steps.length > 0) return steps;
+      }
+      const targets = [...this.good.findings].flatMap(([key, judged]) => (spared.has(key) ? [] : judged));
+      const open = stepsFor(targets.filter((target) => !this.refusals.has(keyOf(target))));
       // Fixes that change no one's rows go first, so that none is lost over one that does.
-      const safe = fresh.filter(({ risk }) => risk === undefined);
-      const group = fresh.length === 0 ? groups.shift() : undefined;
-      const steps = group
-        ? stepsFor(group.map(({ target }) => target))
-        : fresh.length > 0
-          ? safe.length > 0
-            ? safe
-            : fresh
-          : stepsFor(targets.filter((target) => this.deservesRetrial(target))).slice(0, 1);
-      if (steps.length > 0) groups.push(...(await this.attempt(independent(steps))));
-      else if (!group) break;
-    }
+      const safe = open.filter(({ risk }) => risk === undefined);
+      if (open.length > 0) return safe.length > 0 ? safe : open;
+      // Blame within a group is a guess, so each suspect is then tried alone.
+      return stepsFor(targets.filter((target) => this.deservesRetrial(target))).slice(0, 1);
+    };
+    for (let steps = nextSteps(); steps.length > 0 && this.replaysLeft > 0; steps = nextSteps())
+      halves.unshift(...(await this.attempt(independent(steps))));
     return { state: this.good, refusals: this.refusals };
   }
 
-  private deservesRetrial({ finding: { fingerprint } }: Judged): boolean {
-    return this.refusals.has(fingerprint) && (this.triedAlone.get(fingerprint) ?? -1) < this.good.steps.length;
+  private deservesRetrial(judged: Judged): boolean {
+    const key = keyOf(judged);
+    return this.refusals.has(key) && (this.triedAlone.get(key) ?? -1) < this.good.steps.length;
   }
 
   /** Keeps the steps, or sets aside those to blame. If none can be blamed, it returns the halves to try. */
@@ -125,8 +124,8 @@ export class Search {
 
   /** Errors and warnings that the history alone does not have, or has at a lower level. */
   private newIn({ findings }: State): Judged[] {
-    return [...findings].flatMap(([fingerprint, judged]) => {
-      const [first, last] = [this.start, this.good].map((state) => state.findings.get(fingerprint));
+    return [...findings].flatMap(([key, judged]) => {
+      const [first, last] = [this.start, this.good].map((state) => state.findings.get(key));
       const isOld = first && last && Math.max(rank(first), rank(last)) <= rank(judged);
       return judged.finding.severity === 'info' || isOld ? [] : [judged];
     });
@@ -147,7 +146,7 @@ export class Search {
         .filter(({ target }) => !isMended(target, state))
         .map((step) => ({ reason: 'Its fix would not clear it.', suspects: [step] })),
     ];
-    const causes = new Set(tried.map(({ cause }) => cause).filter((cause) => this.start.findings.has(cause)));
+    const causes = new Set(tried.map(({ cause }) => cause).filter((cause) => this.good.findings.has(cause)));
     return faults.map((fault) => ({
       ...fault,
       suspects: fault.suspects.filter((step) => causes.has(step.cause) && tried.includes(step)),
@@ -155,10 +154,10 @@ export class Search {
   }
 }
 
-function stepFor({ finding: { fingerprint } }: Judged, state: State): Step | undefined {
-  const target = state.findings.get(fingerprint);
+function stepFor(judged: Judged, state: State): Step | undefined {
+  const target = state.findings.get(keyOf(judged));
   const fix = target && state.fixFor(target);
-  return fix && 'sql' in fix ? { ...fix, target, cause: fingerprint } : undefined;
+  return fix && 'sql' in fix ? { ...fix, target, cause: keyOf(target) } : undefined;
 }
 
 /** Each step was written for the catalog as it stood, so of two that meet the second waits for the next round. */

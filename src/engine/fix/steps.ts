@@ -12,7 +12,7 @@ const HEADING = `-- Written by safegres-lint fix. Read it before you apply it.`;
 
 export interface Step extends Fix {
   readonly target: Judged;
-  /** The fingerprint of the finding that was set out from. It differs for a fix of what another fix brings up. */
+  /** The key of the finding that was set out from. It differs for a fix of what another fix brings up. */
   readonly cause: string;
 }
 
@@ -46,8 +46,6 @@ function whyOutOfReach({ subject, doubts = [], at }: Problem, catalog: Catalog, 
   const places = [at, subject.at, object.at, ...clauses.map((clause) => clause?.expr.excerpt.span)];
   const file = places.find((span) => span && later.has(span.file.path))?.file;
   if (file) return `${file.path} defines it, and runs after any new migration.`;
-  // Supabase lets a project write policies on the tables of its services, and do nothing else to them.
-  if (object.origin === 'platform' && subject.kind !== 'policy') return 'It belongs to the platform.';
   const role = catalog.roles.get(MIGRATION_ROLE);
   return role && !ownsObject(role, object)
     ? `It belongs to ${object.owner.name}, and migrations run as ${role.name}.`

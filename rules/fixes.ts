@@ -8,7 +8,6 @@ import type { Clause, Policy, Routine, Schema, Securable } from '../src/catalog/
 import { type PrintOptions, printSql } from '../src/catalog/print.js';
 import { fullName, quoteName, quoteText } from '../src/catalog/quote.js';
 import { printParameters, printResult, signatureOf } from '../src/catalog/signature.js';
-import { isBuiltIn, typeOf } from '../src/catalog/types.js';
 import { someExpr, walk } from '../src/catalog/walk.js';
 import { isPrintedWrongly } from './reprinting.js';
 import type { Problem } from './rule.js';
@@ -44,7 +43,7 @@ export function setSearchPath({ owner, schema }: Routine, catalog: Catalog): str
 export function printPlainly(root: Expr | Query, options: Omit<PrintOptions, 'path'> = {}): string | undefined {
   const literals = literalsIn(root);
   const substitute = (expr: Expr) => options.substitute?.(expr) ?? literals.get(expr);
-  const printed = printSql(root, { path: [], ...options, substitute });
+  const printed = printSql(root, { path: [], keepsLists: true, ...options, substitute });
   const isWrapped =
     'excerpt' in root &&
     ['and', 'or', 'not', 'test', 'operator', 'quantified'].includes(root.kind) &&
@@ -71,23 +70,9 @@ function literalsIn(root: Expr | Query): Map<Expr, string> {
         expr.arg.value < 0
       )
         literals.set(expr.arg, `(${expr.arg.digits ?? expr.arg.value})`);
-      // An IN list takes the type of its left side, but `array['a', 'b']` is text.
-      if (expr.kind !== 'quantified' || expr.right.kind !== 'array' || expr.right.location >= 0) return;
-      const items = expr.right.args.map((item) => (item.kind === 'constant' ? item.value : undefined));
-      if (
-        isBuiltIn(typeOf(expr.left), 'text', 'varchar') ||
-        !items.every((item) => typeof item === 'string' || item === null)
-      )
-        return;
-      literals.set(expr.right, quoteText(`{${items.map(arrayMember).join(',')}}`));
     },
   });
   return literals;
-}
-
-function arrayMember(value: string | null): string {
-  if (value === null) return 'NULL';
-  return /^(?!null$)[\w.@-]+$/i.test(value) ? value : `"${value.replace(/["\\]/g, '\\$&')}"`;
 }
 
 function dollarQuoted(body: string): string {

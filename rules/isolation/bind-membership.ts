@@ -15,7 +15,8 @@ import {
   newHelperName,
   replaceFunction,
 } from '../fixes.js';
-import type { Problem } from '../rule.js';
+import { obstacleToReprinting, obstacleToRewriting } from '../reprinting.js';
+import type { Obstacle, Problem } from '../rule.js';
 
 export interface Leak extends UnboundCheck {
   readonly clause: Clause;
@@ -31,7 +32,7 @@ export function bindMembership(
   worst: Leak,
   leaks: readonly Leak[],
   catalog: Catalog,
-): Pick<Problem, 'help' | 'sql'> {
+): Pick<Problem, 'help' | 'sql' | 'fix'> {
   const { member, tenant, scope, selfComparison } = worst;
   const helper = member.calls.at(-1)?.routine;
   const target = `${scope.column.relation.name}.${scope.column.name}`;
@@ -39,7 +40,8 @@ export function bindMembership(
   const repeated = worst.isAnyones ? worst.user : tenant;
   if (helper && selfComparison && helper.inputs.some(({ name }) => name === repeated.name)) {
     const help = `In ${helper.name}() the column hides the parameter of the same name. Write ${helper.name}.${repeated.name} for the parameter.`;
-    return { help, sql: withParameters(helper, worst) };
+    const sql = withParameters(helper, worst);
+    return { help, sql, fix: fixWith(sql, helper, () => obstacleToReprinting(bodyOf(helper)?.evaluates ?? [], catalog)) };
   }
   if (worst.isAnyones) return { help: `Compare ${member.relation.name}.${repeated.name} with the caller.` };
   const help = selfComparison
@@ -50,7 +52,16 @@ export function bindMembership(
       leak.scope.isSameKind && leak.scope.parents.length === 0 && leak.member.calls.length === member.calls.length,
   );
   if (!isDirect || !leaks.every(isRemovable)) return { help };
-  return { help, sql: helper ? throughNewHelper(policy, worst, catalog) : inPolicy(policy, leaks) };
+  if (helper) return { help, sql: throughNewHelper(policy, worst, catalog) };
+  const sql = inPolicy(policy, leaks);
+  // A column that is compared with itself is a slip. A lookup with no comparison at all may be meant to span tenants.
+  const isSlip = leaks.every((leak) => leak.selfComparison);
+  return { help, sql, fix: isSlip ? fixWith(sql, policy, () => obstacleToRewriting(policy, catalog)) : undefined };
+}
+
+function fixWith(sql: string | undefined, changed: Policy | Routine, findObstacle: () => Obstacle | undefined): Problem['fix'] {
+  const risk = 'Members reach only the rows of their own tenants.';
+  return sql === undefined ? undefined : () => findObstacle() ?? { sql, risk, touches: [changed] };
 }
 
 function columnOf(source: RelationSource, column: Column): ColumnExpr {

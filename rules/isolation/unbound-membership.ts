@@ -16,6 +16,7 @@ export const unboundMembership: Rule = {
   id: 'unbound-membership',
   level: 'error',
   category: 'security',
+  fixes: 'unsafe',
   summary: "A policy checks that the caller belongs to some tenant, not to the row's.",
   description:
     'The lookup in the membership table is not tied to the row, so a member of any tenant passes for the rows of all of them. Often the tie was written but means something else: a bare column name binds to the innermost table, and in an SQL function a column wins over a parameter of the same name.',

@@ -11,6 +11,8 @@ export interface PrintOptions {
   readonly row?: Source | undefined;
   /** Gives each literal its type, as Postgres does. */
   readonly typedLiterals?: boolean;
+  /** Prints IN lists as such. Their literals take the type of the left side, but `array['a', 'b']` is text. */
+  readonly keepsLists?: boolean;
   /** What to print in place of an expression. */
   readonly substitute?: (expr: Expr) => string | undefined;
   /** A further condition for a query. */
@@ -103,6 +105,8 @@ class Printer {
         }
         // An IN list stands for no token, and one of a single item is a plain comparison.
         const [only, ...others] = right.kind === 'array' && right.location < 0 ? right.args : [];
+        if (this.options.keepsLists && only && operator === (all ? '<>' : '='))
+          return `(${this.expr(left)} ${all ? 'NOT IN' : 'IN'} (${list([only, ...others])}))`;
         if (this.options.typedLiterals && only && others.length === 0)
           return this.expr({ ...expr, kind: 'operator', right: only });
         if (this.isVarchar(left) && only)

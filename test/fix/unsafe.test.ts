@@ -100,3 +100,25 @@ test('a table that the migrating role does not own is left', async () => {
   const { sql, reasons } = await fixesOf(`${NOTES} alter table notes owner to supabase_admin;`, { unsafe: true });
   expect([sql, reasons]).toEqual(['', ['It belongs to supabase_admin, and migrations run as postgres.']]);
 });
+
+test.each([
+  ['a policy', '', 'exists (select from members m where m.org_id = org_id and m.user_id = auth.uid())'],
+  [
+    'a helper',
+    `create schema private; create function private.works_at(org_id int) returns boolean language sql stable security definer
+      as $$ select exists (select from members m where m.org_id = org_id and m.user_id = auth.uid()) $$;`,
+    'private.works_at(org_id)',
+  ],
+])('a column that %s compares with itself is bound to the row', async (_, helper, condition) => {
+  const history = `
+    create table orgs (id int primary key); create table members (org_id int references orgs, user_id uuid references auth.users);
+    create table invoices (org_id int references orgs);
+    alter table members enable row level security; alter table invoices enable row level security;
+    insert into auth.users (id) values ('${ANN}'); insert into orgs values (1), (2);
+    insert into members values (1, '${ANN}'); insert into invoices values (1), (2); ${helper}
+    create policy own on members for select using (user_id = auth.uid());
+    create policy reads on invoices for select to authenticated using (${condition});`;
+  const { sql, mended } = await fixesOf(history, { unsafe: true });
+  expect(mended).toContain('unbound-membership');
+  expect(await onPostgres([history, sql], (client) => asAnn(client, 'select * from invoices'))).toEqual([{ org_id: 1 }]);
+});

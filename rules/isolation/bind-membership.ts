@@ -41,7 +41,11 @@ export function bindMembership(
   if (helper && selfComparison && helper.inputs.some(({ name }) => name === repeated.name)) {
     const help = `In ${helper.name}() the column hides the parameter of the same name. Write ${helper.name}.${repeated.name} for the parameter.`;
     const sql = withParameters(helper, worst);
-    return { help, sql, fix: fixWith(sql, helper, () => obstacleToReprinting(bodyOf(helper)?.evaluates ?? [], catalog)) };
+    return {
+      help,
+      sql,
+      fix: fixWith(sql, helper, () => obstacleToReprinting(bodyOf(helper)?.evaluates ?? [], catalog)),
+    };
   }
   if (worst.isAnyones) return { help: `Compare ${member.relation.name}.${repeated.name} with the caller.` };
   const help = selfComparison
@@ -59,7 +63,11 @@ export function bindMembership(
   return { help, sql, fix: isSlip ? fixWith(sql, policy, () => obstacleToRewriting(policy, catalog)) : undefined };
 }
 
-function fixWith(sql: string | undefined, changed: Policy | Routine, findObstacle: () => Obstacle | undefined): Problem['fix'] {
+function fixWith(
+  sql: string | undefined,
+  changed: Policy | Routine,
+  findObstacle: () => Obstacle | undefined,
+): Problem['fix'] {
   const risk = 'Members reach only the rows of their own tenants.';
   return sql === undefined ? undefined : () => findObstacle() ?? { sql, risk, touches: [changed] };
 }

@@ -120,5 +120,7 @@ test.each([
     create policy reads on invoices for select to authenticated using (${condition});`;
   const { sql, mended } = await fixesOf(history, { unsafe: true });
   expect(mended).toContain('unbound-membership');
-  expect(await onPostgres([history, sql], (client) => asAnn(client, 'select * from invoices'))).toEqual([{ org_id: 1 }]);
+  expect(await onPostgres([history, sql], (client) => asAnn(client, 'select * from invoices'))).toEqual([
+    { org_id: 1 },
+  ]);
 });

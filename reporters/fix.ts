@@ -11,15 +11,12 @@ export function reportFixes(fixes: ProjectFixes, { dryRun, verbose }: { dryRun: 
   const byRule = [...new Set(mended)].map(
     (rule) => `  ${String(mended.filter((each) => each === rule).length).padStart(4)} ${rule}`,
   );
+  const [wrote, listedIt] = dryRun ? ['Would write', 'Would list it in'] : ['Wrote', 'Listed it in'];
   const done = migration
     ? [
-        dryRun
-          ? `This would mend ${count(mended.length, 'finding')} in ${project}:`
-          : `Wrote ${migration.path}, which mends ${count(mended.length, 'finding')}:`,
+        `${wrote} ${migration.path ?? 'SQL'}, which mends ${count(mended.length, 'finding')}:`,
         ...byRule,
-        ...(dryRun ? [] : companions).map(({ path, isListing }) =>
-          isListing ? `Listed it in ${path}.` : `Wrote ${path}.`,
-        ),
+        ...companions.map(({ path, isListing }) => `${isListing ? listedIt : wrote} ${path}.`),
       ]
     : [`Nothing to fix in ${project}.`];
   const listed = verbose ? left : left.slice(0, MOST_LISTED);
@@ -32,7 +29,7 @@ export function reportFixes(fixes: ProjectFixes, { dryRun, verbose }: { dryRun: 
     ...(risky > 0
       ? [`${count(risky, 'fix is', 'fixes are')} marked "Unsafe": read what each risks before you apply the migration.`]
       : []),
-    ...(dryRun ? [] : advice),
+    ...advice,
     ...(unsafe > 0
       ? [`--unsafe would try to mend ${count(unsafe, 'more finding')}, and may change who can do what.`]
       : []),

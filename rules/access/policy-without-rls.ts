@@ -18,7 +18,7 @@ export const policyWithoutRls: Rule = {
     'Postgres accepts CREATE POLICY on any table, but applies policies only once RLS is enabled. Until then the table looks protected and is not. It is an error where an API role reaches the table, and a warning where none does yet.',
   remedy: 'Enable RLS on the table. If the policies are left over, drop them.',
 
-  *check({ tables, access }) {
+  *check({ tables, access, catalog }) {
     for (const table of tables) {
       const { policies } = table;
       if (table.rls || policies.length === 0 || (table.origin === 'assumed' && !table.rlsAt)) continue;
@@ -34,7 +34,7 @@ export const policyWithoutRls: Rule = {
         at: table.rlsAt ?? headOf(policies[0]?.at),
         related: table.rlsAt ? notes : notes.slice(1),
         help: 'Enable RLS.',
-        ...enableRls(table),
+        ...enableRls(table, catalog),
         doubts: open?.doubts ?? doubtsAbout(table, 'definition', 'rls'),
       };
     }

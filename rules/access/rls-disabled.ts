@@ -16,7 +16,7 @@ export const rlsDisabled: Rule = {
   remedy:
     'Enable RLS and add a policy for each kind of access that clients need. If they need none, RLS with no policy keeps them out.',
 
-  *check({ tables, access }) {
+  *check({ tables, access, catalog }) {
     for (const table of tables) {
       const isKnownOff = !table.rls && (table.origin === 'project' || table.rlsAt !== undefined);
       const open = isKnownOff && table.form !== 'foreign' ? openAccessTo(table, access) : undefined;
@@ -33,7 +33,7 @@ export const rlsDisabled: Rule = {
           : table.policies.length > 0
             ? 'Enable RLS, so that its policies apply.'
             : 'Enable RLS. That shuts clients out until you add a policy for what they need.',
-        ...enableRls(table),
+        ...enableRls(table, catalog),
         doubts: open.doubts,
         claim: { kind: 'no-rls', table },
       };

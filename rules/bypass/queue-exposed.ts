@@ -39,7 +39,7 @@ export const queueExposed: Rule = {
         message: `Row-level security is off on the queue ${nameOf(table)}. ${whoActsAs(role)} can ${verbsOf(commands)} any message.`,
         at: headOf(grant ?? table.at),
         help: 'Enable RLS. That shuts clients out until you add a policy for what they need.',
-        ...enableRls(table),
+        ...enableRls(table, catalog),
         doubts: doubtsAbout(table, 'rls'),
       };
     }

@@ -7,8 +7,8 @@ export interface LeftFinding {
 /** What `fix` makes of one project. */
 export interface ProjectFixes {
   readonly project: string;
-  /** Undefined where there is nothing to write. */
-  readonly migration: { readonly path: string; readonly text: string } | undefined;
+  /** Undefined where there is nothing to write. In a dry run it has no path if the project has no place for it. */
+  readonly migration: { readonly path: string | undefined; readonly text: string } | undefined;
   /** The other files that its tool needs. A listing is a journal or a plan that gains an entry. */
   readonly companions: readonly { readonly path: string; readonly text: string; readonly isListing?: true }[];
   /** The rule of each finding that it mends. */

@@ -2,7 +2,7 @@ import type { Disk } from './disk.js';
 import type { Folder } from './folder.js';
 import { type History, notesOn } from './history.js';
 import { plainFiles } from './layouts/plain.js';
-import { isSchemaFile, isSideFile } from './names.js';
+import { isFixesFile, isSchemaFile, isSideFile } from './names.js';
 import { isNumbered } from './order.js';
 import { isRepository } from './paths.js';
 
@@ -25,13 +25,17 @@ export function looseHistories(start: Folder, withSql: readonly Folder[], disk: 
 }
 
 function schemaFilesIn(folder: Folder): History[] {
-  const others = folder.pathsOf(folder.sqlFiles.filter((name) => !isSchemaFile(name) && !isSideFile(name)));
+  const schemas = folder.sqlFiles.filter(isSchemaFile);
+  const fixes = schemas.length === 1 ? folder.sqlFiles.filter(isFixesFile) : [];
+  const others = folder.pathsOf(
+    folder.sqlFiles.filter((name) => !isSchemaFile(name) && !isSideFile(name) && !fixes.includes(name)),
+  );
   const reason =
     'left out; only the schema file in this folder was read. Name the files in order to read them together.';
-  return folder.pathsOf(folder.sqlFiles.filter(isSchemaFile)).map((path, index) => ({
+  return folder.pathsOf(schemas).map((path, index) => ({
     layout: 'file',
     root: path,
-    files: [path],
+    files: [path, ...folder.pathsOf(fixes)],
     notes: index === 0 ? notesOn(others, 'ignored-input', reason) : [],
   }));
 }

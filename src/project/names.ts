@@ -24,6 +24,9 @@ export const isOtherDatabaseFolder = (name: string): boolean => OTHER_DATABASE.t
 export const isSideFile = (name: string): boolean => /^\D/.test(name) && SIDE_FILE.test(name);
 export const isSchemaFile = (name: string): boolean => /^\D/.test(name) && SCHEMA_FILE.test(name) && !isSideFile(name);
 
+/** What `fix` writes beside a schema file. */
+export const isFixesFile = (name: string): boolean => /^zz_safegres_lint_fixes(_\d+)?\.sql$/.test(name);
+
 /** `x_down.sql` counts only beside `x_up.sql`: alone it may be `scale_down.sql`. */
 export function isDownFile(path: string, siblings: readonly string[]): boolean {
   if (/(^|[./\\])down\.sql$/i.test(path)) return true;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { planFixes } from '../../src/engine/fix/plan.js';
@@ -116,8 +116,12 @@ describe('the new migration', () => {
     const root = folderWith({ 'db/schema.sql': SQL });
     const paths = ['db/schema.sql'];
     expect((await fix(root, { paths })).migration.path).toBe(`db/zz_${NAME}.sql`);
-    await expect(fix(root, { paths })).rejects.toThrow('holds earlier fixes');
+    expect((await fix(root, { paths })).migration).toBeUndefined();
+    expect(await lint({ cwd: root })).toMatchObject({ findings: [], diagnostics: [] });
     expect((await fix(root, { paths: [...paths, `db/zz_${NAME}.sql`] })).migration).toBeUndefined();
+    appendFileSync(join(root, 'db/schema.sql'), fn('h'));
+    await expect(fix(root, { paths })).rejects.toThrow('holds earlier fixes');
+    expect((await fix(root)).migration.path).toBe(`db/zz_${NAME}_02.sql`);
   });
 
   test('is taken back if one of its files cannot be written', async () => {
@@ -162,6 +166,7 @@ describe('the command', () => {
     expect(cli([], root).stdout).toContain('"safegres-lint fix" can mend up to 2 of these, and 1 more with --unsafe.');
     const dry = cli(['fix', '--dry-run'], root);
     expect([dry.status, contentsOf(root)]).toEqual([0, PROJECT]);
+    expect(dry.stderr).toContain(`Would write ${WRITTEN}, which mends 2 findings`);
     expect(cli(['fix'], root)).toEqual({
       status: 0,
       stdout: `Wrote ${WRITTEN}, which mends 2 findings:\n     2 function-search-path\n\n--unsafe would try to mend 1 more finding, and may change who can do what.\n`,

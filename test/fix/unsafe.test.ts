@@ -124,3 +124,9 @@ test.each([
     { org_id: 1 },
   ]);
 });
+
+test('the risk of enabling RLS names the tables whose policies look it up', async () => {
+  const history = `${NOTES} create table tags (note int); alter table tags enable row level security;
+    create policy p on tags for select using (note in (select id from notes where owner = (select auth.uid())));`;
+  expect((await fixesOf(history, { unsafe: true })).sql).toContain('lookups in the policies of public.tags.');
+});

@@ -114,18 +114,21 @@ async function planProject(
   const spared = new Set([...start.findings.keys()].filter((key) => !wanted.has(key)));
   const outcome = await new Search(start, replay, replays).run(spared);
   const { steps } = outcome.state;
-  if (steps.length > 0 && found && 'reason' in found && !dryRun)
-    throw new InputError(
-      `Cannot add a migration to ${project.path}: ${found.reason}. --dry-run prints the fixes, and --output FILE writes them.`,
-    );
-  const written = steps.length > 0 ? next : undefined;
+  const text = steps.length > 0 ? textOf(scriptOf(steps, next.breakpoint).sql) : undefined;
+  const account = { project: project.path, ...accountOf(findings, outcome) };
+  const nothing = { ...account, migration: undefined, companions: [], advice: [], mended: [], risky: 0 };
+  if (text === undefined) return nothing;
+  const nowhere = found && 'reason' in found ? found : undefined;
+  if (nowhere?.occupant === text && !dryRun)
+    return { ...nothing, advice: [`Its fixes are written already: ${nowhere.reason}.`] };
+  const refusal = nowhere && `Cannot add a migration to ${project.path}: ${nowhere.reason}.`;
+  if (refusal && !dryRun) throw new InputError(`${refusal} --dry-run prints the fixes, and --output FILE writes them.`);
   return {
-    project: project.path,
-    migration: written && { path: disk.shown(next.path), text: textOf(scriptOf(steps, next.breakpoint).sql) },
-    companions: (written?.companions ?? []).map((each) => ({ ...each, path: disk.shown(each.path) })),
-    advice: written?.advice ?? [],
+    ...account,
+    migration: { path: refusal ? undefined : disk.shown(next.path), text },
+    companions: (next.companions ?? []).map((each) => ({ ...each, path: disk.shown(each.path) })),
+    advice: refusal ? [`${refusal} --output FILE writes the fixes.`] : (next.advice ?? []),
     risky: steps.filter(({ risk }) => risk !== undefined).length,
-    ...accountOf(findings, outcome),
   };
 }
 

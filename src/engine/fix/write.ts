@@ -5,7 +5,7 @@ import type { ProjectFixes } from '../fix-types.js';
 
 /** Writes all of a project's files or none, and none over a file that exists, but for its tool's listing. */
 export function writeFixes({ migration, companions }: ProjectFixes, cwd: string): void {
-  if (!migration) return;
+  if (migration?.path === undefined) return;
   const made: string[] = [];
   const create = (path: string, text: string) => {
     const folder = mkdirSync(dirname(path), { recursive: true });
@@ -18,7 +18,7 @@ export function writeFixes({ migration, companions }: ProjectFixes, cwd: string)
   };
   // The listing comes last, since it cannot be taken back.
   const files: typeof companions = [
-    migration,
+    { ...migration, path: migration.path },
     ...companions.toSorted((a, b) => Number(a.isListing ?? 0) - Number(b.isListing ?? 0)),
   ];
   for (const { path: shown, text, isListing } of files) {

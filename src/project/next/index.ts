@@ -16,7 +16,11 @@ const looseFiles: Placer = ({ files, disk }) => {
   if (root !== undefined) return { reason: `it is part of the history in ${disk.shown(root)}, which was not named` };
   const pathOf = (title: string) => join(dirname(last), `zz_${title}.sql`);
   const path = pathOf(freeTitle((title) => files.includes(pathOf(title))));
-  if (existsSync(path)) return { reason: `${disk.shown(path)} holds earlier fixes, but was not named after it` };
+  if (existsSync(path))
+    return {
+      reason: `${disk.shown(path)} holds earlier fixes, but was not named after it`,
+      occupant: disk.file(path).text,
+    };
   const both = [...files, path].map((file) => disk.shown(file)).join(' ');
   return {
     path,

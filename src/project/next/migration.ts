@@ -26,6 +26,8 @@ export interface NextMigration {
 /** Why a project has no place for one. */
 export interface Nowhere {
   readonly reason: string;
+  /** The text of the file that is in the way. */
+  readonly occupant?: string;
 }
 
 /** A project as it lies on disk. */

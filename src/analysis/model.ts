@@ -44,6 +44,8 @@ export class Model {
   readonly syntaxProblems: readonly SyntaxProblem[];
   readonly advice: readonly Advice[];
   readonly statistics: Statistics;
+  /** The rules that ran out of stack. */
+  readonly unfinished = new Set<string>();
   private knownTenancy: Tenancy | undefined;
   private knownRecursions: readonly Recursion[] | undefined;
 

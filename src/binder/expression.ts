@@ -7,6 +7,7 @@ import { type Context, siteOf, unplaced } from './context.js';
 import { bindName, fieldOf } from './names.js';
 import { chooseOverloads } from './overloads.js';
 import { bindQuery } from './query.js';
+import { checkRepeatable } from './repeats.js';
 import { bindSlice, bindWindowCall } from './special-forms.js';
 import { bindType } from './types.js';
 
@@ -164,6 +165,7 @@ function bindOperator(node: A_Expr, context: Context): Expr {
   if (node.kind?.includes('BETWEEN')) {
     const [low, high] = bindAll(itemsOf(node.rexpr), context);
     if (!low || !high || node.kind.endsWith('SYM')) return opaque(node, context);
+    checkRepeatable(left);
     const within: Expr = { kind: 'and', ...site, args: [apply('>=', low), apply('<=', high)] };
     return node.kind.includes('NOT') ? { kind: 'not', ...site, arg: within } : within;
   }
@@ -233,6 +235,7 @@ function bindSubquery(node: SubLink, context: Context): Expr | undefined {
 
 function bindCase(node: CaseExpr, context: Context): Expr {
   const left = bindOptional(node.arg, context);
+  checkRepeatable(left);
   const branches = all('CaseWhen', node.args).map((branch) => {
     const right = bindExpr(branch.expr, context);
     const when: Expr = left ? { kind: 'operator', ...siteOf(context, branch), operator: '=', left, right } : right;

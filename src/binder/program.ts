@@ -16,6 +16,7 @@ import {
 import type { Statement } from '../sql/script.js';
 import { type Context, unplaced } from './context.js';
 import { bindQuery } from './query.js';
+import { isTooLargeToRepeat } from './repeats.js';
 import { VariableScope } from './variables.js';
 
 /** Each IF doubles the ways through a body, so only this many steps are followed. */
@@ -28,7 +29,7 @@ interface State {
   readonly declared: readonly number[];
 }
 
-export type Summary = Pick<RoutineBody, 'result' | 'evaluates'>;
+export type Summary = Pick<RoutineBody, 'result' | 'evaluates' | 'isCut'>;
 
 type Continuation = (state: State) => Expr;
 
@@ -50,6 +51,7 @@ class ProgramBinder {
   private readonly evaluates = new Map<Fragment, Expr>();
   private readonly unknown: Expr;
   private steps = 0;
+  private isCut = false;
 
   constructor(
     private readonly program: Program,
@@ -62,7 +64,12 @@ class ProgramBinder {
   bind(): Summary {
     const start: State = { values: new Map(), returned: [], declared: [] };
     const result = this.run(this.program.body, start, (state) => this.finish(state));
-    return { result, evaluates: [...this.evaluates.values()] };
+    return { result, evaluates: [...this.evaluates.values()], isCut: this.isCut };
+  }
+
+  private cut(): Expr {
+    this.isCut = true;
+    return this.unknown;
   }
 
   private finish(state: State): Expr {
@@ -80,7 +87,7 @@ class ProgramBinder {
 
   private run([step, ...rest]: readonly Step[], state: State, done: Continuation): Expr {
     if (!step) return done(state);
-    if (this.steps++ > MOST_STEPS) return this.unknown;
+    if (this.steps++ > MOST_STEPS) return this.cut();
     const next: Continuation = (after) => this.run(rest, after, done);
     const site = unplaced(this.context);
     switch (step.kind) {
@@ -188,9 +195,10 @@ class ProgramBinder {
   }
 
   private assign(state: State, targets: readonly Target[], values: readonly Expr[]): State {
-    const assigned = targets.map(
-      ({ slot, field }, index) => [slot, (field === undefined ? values[index] : undefined) ?? this.unknown] as const,
-    );
+    const assigned = targets.map(({ slot, field }, index) => {
+      const value = (field === undefined ? values[index] : undefined) ?? this.unknown;
+      return [slot, isTooLargeToRepeat(value) ? this.cut() : value] as const;
+    });
     return { ...state, values: new Map([...state.values, ...assigned]) };
   }
 

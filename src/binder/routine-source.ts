@@ -28,6 +28,7 @@ export type ParsedBody =
 /** A routine's body as written. It is parsed when it is first needed, which for most is never. */
 export class WrittenBody implements RoutineSource {
   private parsed: ParsedBody | undefined;
+  private isTooDeep = false;
 
   constructor(
     private readonly catalog: Catalog,
@@ -42,6 +43,12 @@ export class WrittenBody implements RoutineSource {
 
   get text(): string {
     return this.sql.text;
+  }
+
+  get excess(): string | undefined {
+    const { parsed } = this;
+    if (parsed?.kind === 'unreadable' && parsed.isBeyondLimit) return parsed.reason;
+    return this.isTooDeep ? 'it is nested too deeply' : undefined;
   }
 
   get isAtomic(): boolean {
@@ -60,12 +67,12 @@ export class WrittenBody implements RoutineSource {
     const lookup = this.atomic?.lookup ?? new Lookup(catalog, schemasOnPath(catalog, path, routine.owner));
     const context = { lookup, excerpt: this.sql };
     const opaque: Expr = { kind: 'opaque', ...unplaced(context), args: [] };
-    const summary = onDemand<Summary>({ result: opaque, evaluates: [] }, () =>
+    const summary = this.onDemand<Summary>({ result: opaque, evaluates: [], isCut: false }, () =>
       parsed.kind === 'sql'
         ? bindStatements(parsed.statements, routine, context)
         : bindProgram(parsed.program, routine, context),
     );
-    const flow = onDemand(UNREADABLE_FLOW, () =>
+    const flow = this.onDemand(UNREADABLE_FLOW, () =>
       parsed.kind === 'sql'
         ? flowOfStatements(parsed.statements, routine, context)
         : flowOfProgram(parsed.program, routine, context),
@@ -77,24 +84,28 @@ export class WrittenBody implements RoutineSource {
       get evaluates() {
         return summary().evaluates;
       },
+      get isCut() {
+        return summary().isCut;
+      },
       get flow() {
         return flow();
       },
     };
   }
-}
 
-/** Most bodies are needed in one form only. */
-function onDemand<T>(ifTooDeep: T, bind: () => T): () => T {
-  let bound: T | undefined;
-  return () => {
-    try {
-      return (bound ??= bind());
-    } catch (error) {
-      if (error instanceof RangeError) return (bound = ifTooDeep);
-      throw error;
-    }
-  };
+  /** Most bodies are needed in one form only. */
+  private onDemand<T>(ifTooDeep: T, bind: () => T): () => T {
+    let bound: T | undefined;
+    return () => {
+      try {
+        return (bound ??= bind());
+      } catch (error) {
+        if (!(error instanceof RangeError)) throw error;
+        this.isTooDeep = true;
+        return (bound = ifTooDeep);
+      }
+    };
+  }
 }
 
 export function parseBody(sql: Fragment, language: string, header: RoutineHeader): ParsedBody {
@@ -131,5 +142,5 @@ function bindStatements(statements: readonly Statement[], routine: Routine, oute
     if (!query) return { kind: 'opaque', ...site, args: [] };
     return { kind: 'subquery', ...unplaced(context), mode: routine.returnsSet ? 'rows' : 'scalar', query };
   });
-  return { result: evaluates.at(-1) ?? { kind: 'constant', ...site, value: null }, evaluates };
+  return { result: evaluates.at(-1) ?? { kind: 'constant', ...site, value: null }, evaluates, isCut: false };
 }

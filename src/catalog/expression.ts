@@ -253,6 +253,8 @@ export interface RoutineBody {
   readonly result: Expr;
   /** Every expression and statement that it may evaluate. */
   readonly evaluates: readonly Expr[];
+  /** It has too many ways through it, or too large a value, for `result` to hold them all. */
+  readonly isCut: boolean;
   /** Its statements in order, with variables left as variables. */
   readonly flow: Flow;
 }

@@ -1,6 +1,6 @@
 import packageJson from '../../package.json' with { type: 'json' };
 import { printable } from '../../reporters/printable.js';
-import { causeOf, InputError } from '../source/input-error.js';
+import { causeOf, InputError, isStackOverflow, TOO_LONG_A_CHAIN } from '../source/input-error.js';
 import { type Arguments, parseArguments } from './arguments.js';
 import { guardStdout, showProgress, write } from './io.js';
 import { USAGE } from './usage.js';
@@ -42,7 +42,9 @@ export async function runCli(args: readonly string[]): Promise<number> {
     const message =
       error instanceof InputError
         ? error.message
-        : `A fault in safegres-lint itself stopped the run: ${causeOf(error)}`;
+        : isStackOverflow(error)
+          ? `The run stopped at a limit: ${TOO_LONG_A_CHAIN}, or something is nested too deeply.`
+          : `A fault in safegres-lint itself stopped the run: ${causeOf(error)}`;
     showProgress(0, 0);
     process.stderr.write(`safegres-lint: ${printable(message)}\n`);
     return 2;

@@ -2,6 +2,7 @@ import type { Problem, Rule } from '../../rules/rule.js';
 import { counterpartOf } from '../analysis/live/counterparts.js';
 import type { Model } from '../analysis/model.js';
 import { documentViewOf } from '../safegres/view.js';
+import { isStackOverflow } from '../source/input-error.js';
 import { headOf, SourceFile, type Span } from '../source/source-file.js';
 import type { Database } from './database.js';
 import { findProblemsInDocument } from './documents/problems.js';
@@ -26,13 +27,25 @@ export function findProblems(database: Database, rules: RuleSet): Found[] {
 
 function findProblemsInSql({ model, origin, path }: Database, rules: readonly Rule[]): Found[] {
   return rules.flatMap((rule) => {
-    const problems = [...rule.check(model)];
+    const problems = checked(rule, model);
     return (origin ? placeInFiles(problems, rule, origin) : problems).map((problem) => ({
       rule,
       problem,
       project: path,
     }));
   });
+}
+
+/** A rule that runs out of stack keeps what it has found, and the others still run. */
+function checked(rule: Rule, model: Model): Problem[] {
+  const problems: Problem[] = [];
+  try {
+    for (const problem of rule.check(model)) problems.push(problem);
+  } catch (error) {
+    if (!isStackOverflow(error)) throw error;
+    model.unfinished.add(rule.id);
+  }
+  return problems;
 }
 
 /** Whether the advisor says what one of our rules has said, or has been told not to say. */
@@ -51,7 +64,7 @@ function placeInFiles(
   { script, replayed }: NonNullable<Database['origin']>,
 ): Problem[] {
   const twins = new Map(
-    replayed && problems.length > 0 ? Array.from(rule.check(replayed), (twin) => [identityOf(twin), twin]) : [],
+    replayed && problems.length > 0 ? checked(rule, replayed).map((twin) => [identityOf(twin), twin]) : [],
   );
   const inFiles = (span: Span | undefined) => (span?.file === script ? undefined : span);
   return problems.map((problem) => {

@@ -1,5 +1,6 @@
 import packageJson from '../../package.json' with { type: 'json' };
 import { RULES } from '../../rules/index.js';
+import { limitsReached } from '../analysis/limits.js';
 import type { Config, Level } from '../config/config.js';
 import type { LoadedConfig } from '../config/load.js';
 import { documentViewOf } from '../safegres/view.js';
@@ -39,7 +40,7 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
     version: 1,
     findings,
     diagnostics: [
-      ...databases.flatMap((database) => database.diagnostics),
+      ...databases.flatMap((database) => [...database.diagnostics, ...limitsReached(database.model)]),
       ...withoutRepeated(inApp?.diagnostics ?? [], databases),
       ...unknownNames(databases, loaded),
       ...diagnostics,

@@ -1,3 +1,4 @@
+import { limitsReached } from '../analysis/limits.js';
 import type { Model } from '../analysis/model.js';
 import { COMMANDS, type Policy, type Routine, type Table, type View } from '../catalog/model.js';
 import { hasPrivilege } from '../catalog/privileges.js';
@@ -23,9 +24,10 @@ export async function takeSnapshot(input: Input): Promise<Snapshot> {
 
 /** A snapshot, and the object behind each of its entries. */
 export function describe(
-  { catalog, access, syntaxProblems }: Model,
+  model: Model,
   diagnostics: readonly Diagnostic[],
 ): { snapshot: Snapshot; objects: Map<object, Listed> } {
+  const { catalog, access, syntaxProblems } = model;
   const objects = new Map<object, Listed>();
   const list = <T extends Listed, Entry extends object>(all: readonly T[], entryOf: (object: T) => Entry): Entry[] => {
     const entries = all
@@ -80,7 +82,7 @@ export function describe(
         executableBy: access.apiRoles.filter((role) => hasPrivilege(role, 'execute', routine)).map(({ name }) => name),
       }),
     ),
-    diagnostics: [...diagnostics, ...unparsed].map(reportedDiagnostic),
+    diagnostics: [...diagnostics, ...limitsReached(model), ...unparsed].map(reportedDiagnostic),
   };
   return { snapshot, objects };
 }

@@ -1,5 +1,5 @@
 import { TEMPORARY_SCHEMA } from '../catalog/lookup.js';
-import type { CatalogObject } from '../catalog/model.js';
+import type { Aspect, CatalogObject } from '../catalog/model.js';
 import type { Span } from '../source/source-file.js';
 import { PostgresError } from './errors.js';
 import type { Change } from './journal.js';
@@ -30,7 +30,12 @@ export function tryOut(session: Session, run: () => unknown): Change[] {
 /** Marks what the changes bear on as uncertain. Returns the objects among those that matter to access. */
 export function doubtChanges(session: Session, changes: readonly Change[], at: Span | undefined): CatalogObject[] {
   const affected = new Set<CatalogObject>();
+  // Each is noted once, or the notes would double with each IF around them.
+  const seen = new Map<CatalogObject, Aspect[]>();
   for (const { object, aspect } of changes.flatMap(bearingOf)) {
+    const aspects = seen.get(object) ?? [];
+    if (aspects.includes(aspect)) continue;
+    seen.set(object, [...aspects, aspect]);
     if ('schema' in object && object.schema?.name === TEMPORARY_SCHEMA) continue;
     if (!object.dropped) session.editor.doubt(object, aspect, at);
     // An enclosing trial must learn of it too.

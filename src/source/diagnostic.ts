@@ -7,6 +7,7 @@ export type DiagnosticCode =
   | 'skipped-by-tool'
   | 'unresolved-source'
   | 'ignored-input'
+  | 'limit-reached'
   | 'assumed-input'
   | 'unused-suppression'
   | 'invalid-suppression'

@@ -16,5 +16,12 @@ const FILE_ERRORS: Record<string, string> = {
 /** The cause of a caught error, in a few words. */
 export function causeOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
+  if (isStackOverflow(error)) return 'it is nested too deeply';
   return FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? error.message;
+}
+
+export const TOO_LONG_A_CHAIN = 'objects refer to each other in too long a chain';
+
+export function isStackOverflow(error: unknown): boolean {
+  return error instanceof RangeError && error.message.includes('call stack');
 }

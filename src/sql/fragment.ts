@@ -9,6 +9,11 @@ const TRAILING_WORDS = new Set(['not', 'null', 'true', 'false', 'unknown']);
  * in it is then the statement that built it.
  */
 export class Fragment implements Excerpt {
+  private isAscii: boolean | undefined;
+  private bytes: Buffer | undefined;
+  /** The last location that was asked for. They mostly come in order, and a long statement has many. */
+  private last = { location: 0, offset: 0 };
+
   private constructor(
     readonly text: string,
     readonly span: Span,
@@ -48,8 +53,12 @@ export class Fragment implements Excerpt {
 
   /** The offset of a parser location, which counts UTF-8 bytes. */
   offsetOf(location: number): number {
-    if (Buffer.byteLength(this.text) === this.text.length) return location;
-    return Buffer.from(this.text).toString('utf8', 0, location).length;
+    if ((this.isAscii ??= Buffer.byteLength(this.text) === this.text.length)) return location;
+    const from = location >= this.last.location ? this.last : { location: 0, offset: 0 };
+    const offset =
+      from.offset + (this.bytes ??= Buffer.from(this.text)).toString('utf8', from.location, location).length;
+    this.last = { location, offset };
+    return offset;
   }
 
   // The parser records where nodes begin but not where they end, so the end is found by closing brackets.

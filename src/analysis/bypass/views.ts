@@ -5,7 +5,7 @@ import { someExpr } from '../../catalog/walk.js';
 import { type Disclosure, disclosureOf, isOpenTo, mayUseColumn } from './disclosure.js';
 import type { Model } from '../model.js';
 import { givesSet } from '../trial/sources.js';
-import { trialOf } from '../trial/trial.js';
+import { DEEPEST_VIEW, trialOf } from '../trial/trial.js';
 import { type Barrier, type Datum, lowest, NEVER, OPEN, raised, SHARED } from '../trial/value.js';
 import { isRequired } from '../trial/writes.js';
 
@@ -113,7 +113,8 @@ interface Base {
   readonly views: readonly View[];
 }
 
-function baseOf(view: View): Base | undefined {
+function baseOf(view: View, depth = 0): Base | undefined {
+  if (depth > DEEPEST_VIEW) return undefined;
   const { query } = view;
   const [source] = query?.kind === 'select' && isSimple(query) && !view.materialized ? query.from : [];
   if (!query || source?.kind !== 'relation') return undefined;
@@ -123,7 +124,7 @@ function baseOf(view: View): Base | undefined {
   if (relation.origin === 'system') return undefined;
   if (relation.kind === 'table')
     return view.securityInvoker ? undefined : { table: relation, writer: view.owner, columns: shown, views: [view] };
-  const inner = relation.kind === 'view' ? baseOf(relation) : undefined;
+  const inner = relation.kind === 'view' ? baseOf(relation, depth + 1) : undefined;
   if (!inner || relation.kind !== 'view') return undefined;
   const origins = shown.map((column) => relation.query?.outputs[relation.columns.indexOf(column)]?.name);
   const columns = inner.columns.filter(({ name }) => origins.includes(name));

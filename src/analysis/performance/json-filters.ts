@@ -18,6 +18,8 @@ export interface JsonFilter {
 const ORDERINGS = ['=', '<', '>', '<=', '>='];
 
 export function findJsonFilters(table: Table, clause: Clause): JsonFilter[] {
+  const isJson = (expr: Expr) => expr.kind === 'column' && isBuiltIn(expr.column?.type, 'jsonb', 'json');
+  if (!someExpr(clause.expr, isJson)) return [];
   const indexes = indexesOf(table);
   const usesRow = (expr: Expr | undefined) => expr !== undefined && sourcesUsedBy(expr).has(clause.row);
   const columnOf = (expr: Expr): Column | undefined => {
@@ -39,9 +41,9 @@ export function findJsonFilters(table: Table, clause: Clause): JsonFilter[] {
   const filtersIn = (written: Expr, siblings: readonly Expr[]): JsonFilter[] => {
     const condition = withoutIdleTest(written);
     if (condition.kind === 'and')
-      return condition.args.flatMap((arg) =>
-        filtersIn(arg, [...siblings, ...condition.args.filter((each) => each !== arg)]),
-      );
+      return condition.args
+        .filter((arg) => someExpr(arg, isJson))
+        .flatMap((arg) => filtersIn(arg, [...siblings, ...condition.args.filter((each) => each !== arg)]));
     if (condition.kind === 'or') return condition.args.flatMap((arg) => filtersIn(arg, siblings));
     const isIndexed = (expr: Expr, key: Expr) =>
       indexes.some((index) => serves(index, expr, key, wantedFor(expr, key, usesRow), siblings));

@@ -4,6 +4,10 @@ import type { Closure } from './environment.js';
 
 /** Enough for any policy that a person can read. Helpers that branch at every level can go beyond any limit. */
 const BUDGET = 6000;
+/** Each branch of a CASE repeats the conditions before it, so a predicate can grow far faster than the steps. */
+const MOST_REPEATED = 100_000;
+
+export const TOO_TANGLED = 'it has too many conditions, with those of its helpers and views';
 
 /** The state of turning one clause into a predicate. */
 export class Lowering {
@@ -11,7 +15,10 @@ export class Lowering {
   readonly helpers = new Set<Routine>();
   /** The constants that stand for a count of one or more. */
   readonly positives = new Set<Expr>();
+  /** Which limit left a part of it unknown. */
+  excess: string | undefined;
   private left = BUDGET;
+  private repeated = 0;
 
   get isExhausted(): boolean {
     return this.left < 0;
@@ -22,6 +29,13 @@ export class Lowering {
     const expr: Expr = { kind: 'constant', excerpt, location: -1, value: 1 };
     this.positives.add(expr);
     return { expr, env };
+  }
+
+  /** Charges for conditions that stand in the predicate once more. */
+  repeat(count: number): boolean {
+    this.repeated += count;
+    if (this.repeated > MOST_REPEATED) this.left = -1;
+    return !this.isExhausted;
   }
 
   spend(): boolean {

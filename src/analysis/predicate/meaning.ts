@@ -1,7 +1,9 @@
+import type { Expr } from '../../catalog/expression.js';
 import type { Clause, Routine } from '../../catalog/model.js';
+import { noteLimit } from '../limits.js';
 import { holds, unknown } from './conditions.js';
 import { type Closure, derivedFrom } from './environment.js';
-import { Lowering } from './lowering.js';
+import { Lowering, TOO_TANGLED } from './lowering.js';
 import { or, type Predicate, type RowVariable } from './model.js';
 import { type Path, pathsOf } from './paths.js';
 
@@ -15,6 +17,9 @@ export interface Meaning {
   readonly helpers: readonly Routine[];
 }
 
+/** The rest share one budget. */
+const MOST_ALTERNATIVES = 200;
+
 const meanings = new WeakMap<Clause, Meaning>();
 
 export function meaningOf(clause: Clause): Meaning {
@@ -23,7 +28,8 @@ export function meaningOf(clause: Clause): Meaning {
   return meaning;
 }
 
-function understand({ expr, row: source }: Clause): Meaning {
+function understand(clause: Clause): Meaning {
+  const { expr, row: source } = clause;
   const row: RowVariable = { relation: source.relation, source, reader: undefined, calls: [] };
   const env = { sources: new Map([[source, row]]), args: [], calls: [], reader: undefined, user: undefined };
   const helpers = new Set<Routine>();
@@ -33,12 +39,25 @@ function understand({ expr, row: source }: Clause): Meaning {
     try {
       const predicate = holds(lowering, closure, true);
       for (const helper of lowering.helpers) helpers.add(helper);
+      if (lowering.excess) noteLimit(clause, lowering.excess);
       if (!lowering.isExhausted) return predicate;
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
     }
+    noteLimit(clause, TOO_TANGLED);
     return unknown(derivedFrom(closure), { kind: 'derived', from: [], isOpaque: true });
   };
-  const predicate = or(...(expr.kind === 'or' ? expr.args : [expr]).map((each) => lower({ expr: each, env })));
-  return { row, predicate, paths: pathsOf(predicate), helpers: [...helpers] };
+  const predicate = or(...alternativesOf(expr).map((each) => lower({ expr: each, env })));
+  const paths = pathsOf(predicate, () => {
+    noteLimit(clause, TOO_TANGLED);
+  });
+  return { row, predicate, paths, helpers: [...helpers] };
+}
+
+function alternativesOf(expr: Expr): readonly Expr[] {
+  if (expr.kind !== 'or') return [expr];
+  const { args } = expr;
+  return args.length > MOST_ALTERNATIVES
+    ? [...args.slice(0, MOST_ALTERNATIVES), { ...expr, args: args.slice(MOST_ALTERNATIVES) }]
+    : args;
 }

@@ -20,14 +20,16 @@ export interface Path {
 
 const MOST_PATHS = 300;
 
-export function pathsOf(predicate: Predicate): Path[] {
+/** Where an AND would make too many, it stands as one unknown condition and `onLimit` is called. */
+export function pathsOf(predicate: Predicate, onLimit?: () => void): Path[] {
   if (typeof predicate === 'boolean') return predicate ? [{ rows: [], atoms: [] }] : [];
   if (predicate.kind === 'exists')
-    return pathsOf(predicate.where).map(({ rows, atoms }) => ({ rows: [predicate.row, ...rows], atoms }));
+    return pathsOf(predicate.where, onLimit).map(({ rows, atoms }) => ({ rows: [predicate.row, ...rows], atoms }));
   if (!('args' in predicate)) return [{ rows: [], atoms: [predicate] }];
-  const alternatives = predicate.args.map(pathsOf);
+  const alternatives = predicate.args.map((arg) => pathsOf(arg, onLimit));
   if (predicate.kind === 'or') return alternatives.flat();
   if (alternatives.reduce((count, { length }) => count * length, 1) > MOST_PATHS) {
+    onLimit?.();
     return pathsOf({ kind: 'unknown', terms: [...termsOf(predicate), { kind: 'derived', from: [], isOpaque: true }] });
   }
   return alternatives.reduce((paths, more) =>

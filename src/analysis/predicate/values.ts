@@ -106,14 +106,28 @@ function valueOfColumn(expr: ColumnExpr, closure: Closure): Closure | undefined 
 function choice(lowering: Lowering, expr: CaseExpr, env: Environment, next: Next<Closure>): Predicate {
   const ways: Predicate[] = [];
   let reached: Predicate = true;
+  let size = 0;
   for (const { when, then } of expr.branches) {
     const condition = holds(lowering, { expr: when, env }, true);
+    size += sizeOf(condition);
+    if (!lowering.repeat(size))
+      return unknown(derivedFrom({ expr, env }), { kind: 'derived', from: [], isOpaque: true });
     if (condition !== false) ways.push(and(reached, condition, resolve(lowering, { expr: then, env }, next)));
     reached = and(reached, not(condition));
     if (reached === false) return or(...ways);
   }
   const otherwise = expr.otherwise ? { expr: expr.otherwise, env } : constant(null, { expr, env });
   return or(...ways, and(reached, resolve(lowering, otherwise, next)));
+}
+
+function sizeOf(predicate: Predicate): number {
+  if (typeof predicate === 'boolean') return 0;
+  if ('args' in predicate) return predicate.args.reduce((sum, arg) => sum + sizeOf(arg), 0);
+  return predicate.kind === 'not'
+    ? sizeOf(predicate.arg)
+    : predicate.kind === 'exists'
+      ? 1 + sizeOf(predicate.where)
+      : 1;
 }
 
 function scalar(lowering: Lowering, query: Query, closure: Closure, next: Next<Closure>): Predicate {
@@ -189,9 +203,14 @@ function coalesce(
 export function enter(lowering: Lowering, expr: CallExpr, outer: Environment): Closure | undefined {
   const [routine, ...others] = expr.routines;
   if (!routine || others.length > 0) return undefined;
-  const isOpen = outer.calls.length >= DEEPEST_HELPER || outer.calls.some((each) => each.routine === routine);
+  const isOpen = outer.calls.some((each) => each.routine === routine);
   const body = isOpen || routine.origin === 'platform' ? undefined : bodyOf(routine);
   if (!body) return undefined;
+  if (outer.calls.length >= DEEPEST_HELPER) {
+    lowering.excess = `its helpers call each other more than ${DEEPEST_HELPER} deep`;
+    return undefined;
+  }
+  if (body.isCut) lowering.excess = `${routine.name}() has too many ways through it`;
   lowering.helpers.add(routine);
   const args = routine.parameters.map((parameter) => {
     const named = expr.argNames.findIndex((name) => name !== undefined && name === parameter.name);

@@ -130,7 +130,9 @@ export function openRelation(relation: Relation, frame: Frame): Opened {
   if (relation.kind === 'view' && relation.query && !relation.materialized) {
     const inner = { ...frame, rows: new Map(), reader: relation.securityInvoker ? user : relation.owner };
     const names = relation.columns.map(({ name }) => name);
-    return opened(rowsOf(relation.query, inner), names);
+    const { query } = relation;
+    const rows = trial.inside(relation, () => rowsOf(query, inner));
+    return rows ? opened(rows, names) : { row: () => UNKNOWN, barrier: UNFOLLOWED, filter: NOTHING };
   }
   const barrier = trial.admission(reader, 'select', relation).barrier;
   return { row: storedRow(relation, frame), barrier, filter: { ...NOTHING, sensesCaller: barrier >= CHECKED } };

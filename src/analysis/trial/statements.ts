@@ -100,7 +100,7 @@ export class Run {
   private all(actions: readonly Action[], start: State): State {
     let state = start;
     for (const action of actions) {
-      if (state.barrier >= NEVER) break;
+      if (state.barrier >= NEVER || !this.base.trial.spend()) break;
       state = state.barrier < CHECKED || this.base.trial.isAttack ? this.one(action, state) : this.abandon(state);
     }
     return state;

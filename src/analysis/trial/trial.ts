@@ -3,6 +3,7 @@ import type { Clause, Column, Command, Relation, Role, Routine, View } from '../
 import { ownsObject } from '../../catalog/privileges.js';
 import { PARTS } from '../access.js';
 import { bodyOf } from '../bodies.js';
+import { isBeyondLimit, noteLimit } from '../limits.js';
 import type { Model } from '../model.js';
 import { Caller } from './caller.js';
 import { test } from './expressions.js';
@@ -15,6 +16,9 @@ import { argument, type Barrier, keyOfOutcome, NEVER, NULL, OPEN, PLAIN, UNFOLLO
 
 /** Expressions for one question. Far more than any routine that a person can read. */
 const BUDGET = 200_000;
+/** Entering a view costs as much as this many expressions. */
+const VIEW_COST = 20;
+export const DEEPEST_VIEW = 100;
 
 /** Which rows of a relation its policies let a role at. */
 export interface Admission {
@@ -41,6 +45,7 @@ export class Trial {
   private readonly admissions = new Map<string, Admission>();
   private readonly triggers = new Map<Routine, boolean>();
   private left = BUDGET;
+  private views = 0;
 
   constructor(
     private readonly model: Model,
@@ -56,6 +61,19 @@ export class Trial {
 
   spend(): boolean {
     return --this.left >= 0;
+  }
+
+  /** Runs something inside a view, unless that is beyond a limit. Then so is whatever reads the view. */
+  inside<T>(view: View, run: () => T): T | undefined {
+    if (this.views >= DEEPEST_VIEW || isBeyondLimit(view)) this.left = -1;
+    this.left -= VIEW_COST;
+    if (this.left < 0) return undefined;
+    this.views++;
+    try {
+      return run();
+    } finally {
+      this.views--;
+    }
   }
 
   isHostileKey(key: string): boolean {
@@ -81,6 +99,7 @@ export class Trial {
     const user = view.materialized ? view.owner : this.caller.role;
     const frame = { ...this.frame(user, []), reader: view.securityInvoker ? user : view.owner, at: view.at };
     const rows = view.query && rowsOf(view.query, frame);
+    if (this.left < 0) noteLimit(view, 'too many views and calls lie below it');
     return rows && this.left >= 0 ? { ...rows, effects: frame.log.effects } : undefined;
   }
 
@@ -90,7 +109,8 @@ export class Trial {
     if (this.results.has(key)) return this.results.get(key);
     const flow = routine.origin === 'project' && !routine.settings.has('role') ? bodyOf(routine)?.flow : undefined;
     const result = flow && new Run(routine, flow, this.frame(runner, [...calls, routine])).result(args);
-    if (this.left >= 0) this.results.set(key, result);
+    if (this.left < 0) return undefined;
+    this.results.set(key, result);
     return result;
   }
 

@@ -11,6 +11,7 @@ import { INTERVAL_PARAMETERS } from './functions/dates.js';
 import { SCALAR_FUNCTIONS, SET_FUNCTIONS } from './functions/index.js';
 import { applyOperator } from './operators.js';
 import { runQuery } from './query.js';
+import { bounded, ITEM_SIZE } from './size.js';
 import { slice, subscript } from './subscripts.js';
 import { rowOf, spend, type Tuple } from './tuple.js';
 import { COLUMN_DEFAULT, combine, isUnknown, not, Row, type Truth, UNKNOWN, type Value } from './value.js';
@@ -56,12 +57,9 @@ export function evaluate(expr: Expr, tuple: Tuple): Value {
     case 'test':
       return testValue(evaluate(expr.arg, tuple), expr.is, expr.negated);
     case 'array':
-      return expr.args.map((arg) => evaluate(arg, tuple));
+      return bounded(expr.args.map((arg) => evaluate(arg, tuple)));
     case 'tuple':
-      return new Row(
-        [],
-        expr.args.map((arg) => evaluate(arg, tuple)),
-      );
+      return new Row([], bounded(expr.args.map((arg) => evaluate(arg, tuple))));
     case 'cast':
       return cast(evaluate(expr.arg, tuple), expr.type, session);
     case 'operator':
@@ -117,11 +115,13 @@ function isFraction(expr: Expr | undefined): boolean {
 function charged(value: Value, { session }: Tuple): Value {
   const size = isUnknown(value)
     ? value.template.length
-    : typeof value === 'string' || Array.isArray(value)
+    : typeof value === 'string'
       ? value.length
-      : 0;
+      : Array.isArray(value)
+        ? value.length * ITEM_SIZE
+        : 0;
   spend(session, 1 + size / CHARACTERS_PER_STEP);
-  return value;
+  return bounded(value);
 }
 
 function testValue(value: Value, is: boolean | null, negated: boolean): Truth {

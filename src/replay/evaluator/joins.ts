@@ -1,5 +1,6 @@
 import type { ColumnExpr, Expr, FromItem, Source } from '../../catalog/expression.js';
 import { conjunctsOf, sourcesUsedBy } from '../../catalog/walk.js';
+import { Unevaluable } from '../errors.js';
 import { evaluate, test } from './expression.js';
 import { scan } from './sources.js';
 import { rowOf, spend, type Tuple, withRow } from './tuple.js';
@@ -21,6 +22,9 @@ interface Plan {
 
 /** Catalog columns whose every value has many rows. */
 const UNSELECTIVE = /schema|nspname|namespace|kind$|type$|cmd$|^attnum$/;
+
+/** They are all held at once. */
+const MOST_JOINED = 1_000_000;
 
 const plans = new WeakMap<readonly FromItem[], Plan>();
 
@@ -113,6 +117,7 @@ function run({ conditions, steps }: Plan, outer: Tuple): Tuple[] {
         const passed = filtered(each, step.conditions);
         if (passed) next.push(passed);
       }
+      if (next.length > MOST_JOINED) throw new Unevaluable('it joins more than a million rows');
     }
     tuples = next;
   }

@@ -88,7 +88,8 @@ function joinArrays(left: Value, right: Value): Value {
   const sides = [items(left), items(right)];
   // Beside an array of two dimensions, one of a single dimension is one more row.
   const hasRows = (side: Value) => Array.isArray(side) && Array.isArray(side[0]);
-  return sides.flatMap((side) => (sides.some(hasRows) && !hasRows(side) && asArray(side)?.length ? [side] : side));
+  const parts = sides.map((side) => (sides.some(hasRows) && !hasRows(side) && asArray(side)?.length ? [side] : side));
+  return ([] as Value[]).concat(...parts);
 }
 
 /** Arrays with the same items still differ if they count from different places. */

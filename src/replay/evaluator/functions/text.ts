@@ -4,13 +4,12 @@ import { quoteName, quoteText } from '../../../catalog/quote.js';
 import { byText } from '../../../source/memo.js';
 import { PostgresError } from '../../errors.js';
 import { similarToRegex, withBackslashEscape, withRegex } from '../patterns.js';
+import { checkSize, LARGEST_VALUE } from '../size.js';
 import { Moment } from '../time.js';
 import { fromTemplate, isUnknown, outputOf, templateOf, UNKNOWN, type Value } from '../value.js';
 import { type BuiltIn, type BuiltIns, onTexts, strict } from './built-in.js';
 import { formatMoment } from './dates.js';
 import { groupsOf } from './regular-expressions.js';
-
-const LONGEST_TEXT = 1 << 22;
 
 /** What is known of a text around its holes stays known. */
 const onTemplate =
@@ -31,7 +30,7 @@ const trim = (start: boolean, end: boolean) =>
 
 const pad = (side: 'padStart' | 'padEnd') =>
   onTexts((text, length, fill = ' ') =>
-    Number(length) > LONGEST_TEXT ? undefined : text[side](Number(length), fill).slice(0, Number(length)),
+    Number(length) > LARGEST_VALUE ? undefined : text[side](Number(length), fill).slice(0, Number(length)),
   );
 
 const substring = strict(([value = '', from = 1, count]) => {
@@ -52,7 +51,7 @@ const piecesOf = byText((pattern) =>
       before,
       position: position === undefined ? undefined : Number(position),
       side: left ? ('padEnd' as const) : ('padStart' as const),
-      width: Math.min(Number(width), LONGEST_TEXT),
+      width: Math.min(Number(width), LARGEST_VALUE),
       type,
     }),
   ),
@@ -118,12 +117,16 @@ export const TEXT_FUNCTIONS: BuiltIns = {
   position: onTexts((text, part) => text.indexOf(part) + 1),
   strpos: onTexts((text, part) => text.indexOf(part) + 1),
   starts_with: onTexts((text, part) => text.startsWith(part)),
-  replace: onTexts((text, from, to) => (from === '' ? text : text.split(from).join(to))),
+  replace: onTexts((text, from, to) => {
+    const parts = from === '' ? [text] : text.split(from);
+    checkSize((parts.length - 1) * to.length);
+    return parts.join(to);
+  }),
   translate: onTexts((text, from, to) =>
     text.replace(/./gs, (char) => (from.includes(char) ? to.charAt(from.indexOf(char)) : char)),
   ),
   repeat: onTexts((text, count) =>
-    text.length * Number(count) > LONGEST_TEXT ? undefined : text.repeat(Math.max(Number(count), 0)),
+    text.length * Number(count) > LARGEST_VALUE ? undefined : text.repeat(Math.max(Number(count), 0)),
   ),
   split_part: onTexts(
     (text, separator, place) =>

@@ -1,6 +1,13 @@
 import type { Report, ReportedDiagnostic } from '../src/engine/report.js';
 
-const GAP_CODES = new Set(['unevaluated-sql', 'statement-fails', 'unknown-object', 'ignored-input', 'limit-reached']);
+const GAP_CODES = new Set([
+  'unevaluated-sql',
+  'statement-fails',
+  'unknown-object',
+  'ignored-input',
+  'limit-reached',
+  'unresolved-source',
+]);
 
 /** Whether it means that part of the input went unchecked. */
 export function isGap({ code }: ReportedDiagnostic): boolean {

@@ -2,6 +2,7 @@
 import { closeSync, existsSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
+import { decode } from '../source/decode.js';
 
 const NEVER_SOURCE = /^(node_modules|bower_components|vendor|venv|site-packages|__pycache__|dist|coverage|\..*)$/;
 const SCRIPT = /\.[cm]?[jt]sx?$/;
@@ -67,14 +68,17 @@ export function findFiles(
 let buffer: Buffer | undefined;
 
 /** A file's bytes as text that is fit only for looking for ASCII words. Empty if it is unreadable or too large. */
-export function skim(path: string): string {
+export function skim(path: string, onError?: (error: unknown) => void): string {
   buffer ??= Buffer.allocUnsafe(LARGEST_FILE + 1);
   let descriptor: number | undefined;
   try {
     const length = readSync((descriptor = openSync(path, 'r')), buffer);
-    const encoding = buffer[0] === 0xff && buffer[1] === 0xfe ? 'utf16le' : 'latin1';
-    return length > LARGEST_FILE ? '' : buffer.toString(encoding, 0, length);
-  } catch {
+    if (length > LARGEST_FILE) return '';
+    const bytes = buffer.subarray(0, length);
+    const isUtf16 = bytes.subarray(0, 4).includes(0) || (bytes[0] ?? 0) >= 0xfe;
+    return isUtf16 ? decode(bytes) : bytes.toString('latin1');
+  } catch (error) {
+    onError?.(error);
     return '';
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);

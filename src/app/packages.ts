@@ -19,7 +19,16 @@ const DEPENDENCY_KEYS = ['dependencies', 'devDependencies', 'peerDependencies'];
 export const objectIn = (value: unknown): Json => (typeof value === 'object' && value !== null ? (value as Json) : {});
 
 /** Whatever can be read of a JSON file, which may have comments. */
-export const readJson = (path: string): Json => objectIn(parse(Buffer.from(skim(path), 'latin1').toString()));
+export const readJson = (path: string): Json => objectIn(parseOrNothing(Buffer.from(skim(path), 'latin1').toString()));
+
+function parseOrNothing(text: string): unknown {
+  try {
+    return parse(text);
+  } catch {
+    // Nesting too deep for the stack.
+    return undefined;
+  }
+}
 
 /** The packages of a repository: the one that each file is in, and the workspace's by name. */
 export class Packages {

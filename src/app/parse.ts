@@ -3,6 +3,7 @@ import { type Comment, type Node, parseSync, type Program, visitorKeys } from 'o
 import type { SourceFile, Span } from '../source/source-file.js';
 import { isDeclaration } from './files.js';
 import { codeIn, isMarkup } from './markup.js';
+import { crashesParser } from './nesting.js';
 
 export interface Script {
   readonly file: SourceFile;
@@ -19,7 +20,10 @@ export function parseScript(file: SourceFile): Script | ScriptError {
   // JSX is common in .js files, and means something else only in .ts ones.
   const lang = /\.[cm]?ts$/.test(file.path) ? 'ts' : file.path.endsWith('.tsx') ? 'tsx' : 'jsx';
   const embedded = isMarkup(file.path) ? codeIn(file.path, file.text) : undefined;
-  const result = parseSync(file.path, embedded?.code ?? file.text, {
+  const code = embedded?.code ?? file.text;
+  if (crashesParser(code, embedded?.lang ?? lang))
+    return { message: 'it is nested too deeply for the parser', at: { file, start: 0, end: 0 } };
+  const result = parseSync(file.path, code, {
     lang: embedded?.lang ?? (isDeclaration(file.path) ? 'dts' : lang),
     sourceType: embedded && !/\.html?$/.test(file.path) ? 'module' : 'unambiguous',
     preserveParens: false,

@@ -12,6 +12,8 @@ export interface Surveyed {
 
 /** Lets the searches for documents and for application code walk each root, and read each script, only once. */
 export class Survey {
+  /** The files that could not be looked into, each with its error. */
+  readonly unreadable = new Map<string, unknown>();
   private readonly roots = new Map<string, Surveyed>();
   private readonly texts = new Map<string, string>();
 
@@ -30,8 +32,13 @@ export class Survey {
     return { files, folders };
   }
 
+  /** For a text that nothing asks for again. */
+  skimOnce(path: string): string {
+    return skim(path, (error) => this.unreadable.set(path, error));
+  }
+
   skim(path: string): string {
-    const text = this.texts.get(path) ?? skim(path);
+    const text = this.texts.get(path) ?? this.skimOnce(path);
     this.texts.set(path, text);
     return text;
   }

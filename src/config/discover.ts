@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type ConfigDocument, readDocument } from './document.js';
 
@@ -9,9 +9,18 @@ export function nearestDocument(start: string, cwd: string): ConfigDocument | un
   for (let folder = start; ; folder = dirname(folder)) {
     for (const name of FILE_NAMES) {
       const path = join(folder, name);
-      const document = existsSync(path) ? readDocument(path, cwd) : undefined;
+      const document = isListed(path) ? readDocument(path, cwd) : undefined;
       if (document) return document;
     }
     if (existsSync(join(folder, '.git')) || dirname(folder) === folder) return undefined;
+  }
+}
+
+/** A broken link counts, so that reading it fails aloud. */
+function isListed(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return false;
   }
 }

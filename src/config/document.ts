@@ -15,6 +15,8 @@ export interface ConfigDocument {
   readonly root: Node;
 }
 
+const DEEPEST = 200;
+
 const SYNTAX_ERRORS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   InvalidSymbol: 'keys and text need double quotes',
   PropertyNameExpected: 'expected a key in double quotes',
@@ -38,6 +40,7 @@ export function readDocument(path: string, cwd: string): ConfigDocument | undefi
   try {
     file = new SourceFile(shownPath, decode(readBytes(path)));
     tree = parseTree(file.text, errors, { allowTrailingComma: true });
+    if (tree && depthOf(tree) > DEEPEST) throw new Error('it is nested too deeply');
   } catch (error) {
     throw new InputError(`Cannot read the config ${shownPath}: ${causeOf(error)}.`);
   }
@@ -47,6 +50,10 @@ export function readDocument(path: string, cwd: string): ConfigDocument | undefi
   // Later syntax errors mostly follow from the first.
   if (errors[0]) throw errorOf([syntaxMistake(errors[0], file)]);
   return root && { file, folder: dirname(path), root };
+}
+
+function depthOf({ children = [] }: Node): number {
+  return 1 + children.reduce((most, child) => Math.max(most, depthOf(child)), 0);
 }
 
 /** The key at a path, or the item where the path ends in an index. */

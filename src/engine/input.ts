@@ -6,7 +6,8 @@ import { configOf, loadConfig, type LoadedConfig } from '../config/load.js';
 import { discoverProjects, projectOfSources } from '../project/discover.js';
 import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
-import { InputError } from '../source/input-error.js';
+import type { Diagnostic } from '../source/diagnostic.js';
+import { causeOf, InputError } from '../source/input-error.js';
 import { findAppSources } from './application/files.js';
 import type { App } from './application/application.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
@@ -77,7 +78,12 @@ async function read(
     if (isOptional && error instanceof InputError) return [];
     throw error;
   });
-  const databases = await fromBackend(backend, replayed, !isOptional, config);
+  const unread = Array.from(survey.unreadable, ([path, error]): Diagnostic => {
+    return { code: 'ignored-input', message: `Cannot read ${disk.shown(path)}: ${causeOf(error)}.` };
+  });
+  const databases = (await fromBackend(backend, replayed, !isOptional, config)).map((each, place) =>
+    place === 0 && unread.length > 0 ? { ...each, diagnostics: [...each.diagnostics, ...unread] } : each,
+  );
   const rows = replayed.flatMap((each) => rowFilesOf(each, sources ? undefined : cwd));
   if (!written && rows.length === 0 && !databases.some(({ metaschema }) => metaschema?.length))
     return { databases, code };

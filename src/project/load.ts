@@ -16,6 +16,9 @@ export const STDIN = '-';
 /** Every file stays in memory until the report is written. */
 const LARGEST_HISTORY = 512 * MEGABYTE;
 
+/** Files that each include the next one twice would run without end. */
+const MOST_INCLUSIONS = 2000;
+
 export const NO_SETTINGS = {
   platform: undefined,
   exposedSchemas: undefined,
@@ -31,6 +34,7 @@ export function loadProject(history: History, disk: Disk, stdin: Uint8Array = ne
   const loaded = new Map<string, SourceFile>();
   const shown = (path: string) => (path === STDIN ? '<stdin>' : disk.shown(path));
   const identity = (path: string) => (path === STDIN ? path : realPath(path));
+  const inclusions = new Map<SourceFile, number>();
   let size = 0;
 
   const load = (path: string): SourceFile => {
@@ -60,7 +64,13 @@ export function loadProject(history: History, disk: Disk, stdin: Uint8Array = ne
     diagnostics,
     include: (name, from) => {
       const path = includedPath(name, resolve(disk.cwd, from.path), history, disk.cwd);
-      return path === undefined ? undefined : load(path);
+      if (path === undefined) return undefined;
+      const file = load(path);
+      const count = (inclusions.get(file) ?? 0) + 1;
+      if (count > MOST_INCLUSIONS)
+        throw new InputError(`${file.path} is included more often than the limit of ${MOST_INCLUSIONS} times.`);
+      inclusions.set(file, count);
+      return file;
     },
   };
 }

@@ -1,8 +1,17 @@
-import { existsSync, realpathSync, statSync, type Stats } from 'node:fs';
+import { existsSync, lstatSync, realpathSync, statSync, type Stats } from 'node:fs';
 import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 
 export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
 export const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
+
+/** A link that leads nowhere, or round in a loop. */
+export function isBrokenLink(path: string): boolean {
+  try {
+    return (lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink() ?? false) && !existsSync(path);
+  } catch {
+    return false;
+  }
+}
 
 function statOf(path: string): Stats | undefined {
   try {

@@ -9,12 +9,15 @@ import { metaschemaHistories } from './metaschema.js';
 import { isMigrationsFolder, isOtherDatabaseFolder, isUnsearchedFolder } from './names.js';
 import { aFewOf } from './notes.js';
 import { isNumbered } from './order.js';
+import { isBrokenLink } from './paths.js';
 
 export interface Search {
   readonly histories: readonly History[];
   /** About what was passed over and may matter. */
   readonly notes: readonly Note[];
 }
+
+const holdsMigrations = (name: string) => isMigrationsFolder(name) || name === 'supabase';
 
 /** Every history in a folder or below it; at least one, unless SQL `isOptional` there. */
 export function search(start: string, disk: Disk, isOptional = false): Search {
@@ -24,6 +27,9 @@ export function search(start: string, disk: Disk, isOptional = false): Search {
   const unreadable: string[] = [];
 
   const visit = (folder: Folder, isLink: boolean): void => {
+    // Passed over, a broken link to the migrations would look like a project that has none.
+    for (const path of folder.pathsOf([...folder.links].filter(holdsMigrations)))
+      if (isBrokenLink(path)) disk.folder(path);
     const history = historyIn(folder, disk);
     if (history) found.push(history);
     else if (folder.sqlFiles.length > 0) withSql.push(folder);
@@ -35,7 +41,7 @@ export function search(start: string, disk: Disk, isOptional = false): Search {
       if (isUnsearchedFolder(name) || owned.has(path)) continue;
       const subfolder = tolerantly(() => disk.folder(path));
       if (!(subfolder instanceof InputError)) visit(subfolder, folder.links.has(name));
-      else if (isMigrationsFolder(name) || name === 'supabase') throw subfolder;
+      else if (holdsMigrations(name)) throw subfolder;
       else unreadable.push(path);
     }
   };

@@ -15,5 +15,8 @@ export function findAppSources(paths: readonly string[], disk: Disk, survey: Sur
     .map((path) => resolve(disk.cwd, path))
     .filter((path) => isFolder(path) && !holdsOnlySql(path));
   const sources = findSources(roots, survey);
-  return isWorthChecking(sources) ? sources : undefined;
+  if (!isWorthChecking(sources)) return undefined;
+  // So that the survey knows of those that cannot be read.
+  for (const path of sources.envFiles) survey.skimOnce(path);
+  return sources;
 }

@@ -1,6 +1,6 @@
 // Finds the files that may hold Safegres documents. A run that has none loads no reader.
 import { basename, dirname, join, resolve } from 'node:path';
-import { isScript, skim } from '../../app/files.js';
+import { isScript } from '../../app/files.js';
 import type { Survey } from '../../app/survey.js';
 import { Disk } from '../../project/disk.js';
 import { EXPORT_FILES } from '../../project/metaschema.js';
@@ -40,7 +40,7 @@ export function findDocumentFiles(paths: readonly string[], cwd: string, survey:
     .flatMap((folder) => survey.of(folder).files.filter((path) => isScript(path) || isJson(basename(path))));
   const likely = new Set([
     ...named,
-    ...found.filter((path) => mayHoldDocument(isScript(path) ? survey.skim(path) : skim(path))),
+    ...found.filter((path) => mayHoldDocument(isScript(path) ? survey.skim(path) : survey.skimOnce(path))),
   ]);
   return {
     likely: [...likely],

@@ -8,7 +8,7 @@ import { type History, type Layout, type Note, notesOn, type Settings } from '..
 import { nestedFiles } from '../migration-folder.js';
 import { isSql } from '../names.js';
 import { byBytes } from '../order.js';
-import { isFile, isFolder, isInside, upwardsFrom } from '../paths.js';
+import { isBrokenLink, isFile, isFolder, isInside, upwardsFrom } from '../paths.js';
 
 const CLI_NAME = /^\d+_[^/]*\.sql$/;
 const FIRST_KEPT_INIT = '20211209000000';
@@ -69,7 +69,7 @@ function declarativeFiles(home: string, disk: Disk): string[] {
 
 function configOf(home: string, disk: Disk): SupabaseConfig | undefined {
   const path = join(home, 'config.toml');
-  return isFile(path) ? readSupabaseConfig(disk.file(path)) : undefined;
+  return isFile(path) || isBrokenLink(path) ? readSupabaseConfig(disk.file(path)) : undefined;
 }
 
 export function supabaseSettings(home: string, disk: Disk): Settings {

@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto';
 import { splitNames } from '../../../catalog/lookup.js';
 import { quoteName, quoteText } from '../../../catalog/quote.js';
-import { byText } from '../../../source/memo.js';
-import { PostgresError } from '../../errors.js';
 import { similarToRegex, withBackslashEscape, withRegex } from '../patterns.js';
 import { checkSize, LARGEST_VALUE } from '../size.js';
 import { Moment } from '../time.js';
 import { fromTemplate, isUnknown, outputOf, templateOf, UNKNOWN, type Value } from '../value.js';
 import { type BuiltIn, type BuiltIns, onTexts, strict } from './built-in.js';
 import { formatMoment } from './dates.js';
+import { format } from './format.js';
 import { groupsOf } from './regular-expressions.js';
 
 /** What is known of a text around its holes stays known. */
@@ -42,40 +41,6 @@ const substring = strict(([value = '', from = 1, count]) => {
     return match && (groupsOf(match)[0] ?? null);
   });
 });
-
-/** The text before each of a pattern's specifiers, and that specifier. The last piece has none. */
-const piecesOf = byText((pattern) =>
-  Array.from(
-    pattern.matchAll(/([^%]*)(?:%(?:(\d+)\$)?(-?)(\d*)(.?))?/gs),
-    ([, before = '', position, left, width, type]) => ({
-      before,
-      position: position === undefined ? undefined : Number(position),
-      side: left ? ('padEnd' as const) : ('padStart' as const),
-      width: Math.min(Number(width), LARGEST_VALUE),
-      type,
-    }),
-  ),
-);
-
-function format([pattern = null, ...args]: readonly Value[]): Value {
-  if (typeof pattern !== 'string' && !isUnknown(pattern)) return pattern === null ? null : UNKNOWN;
-  let next = 0;
-  let text = '';
-  for (const { before, position, side, width, type } of piecesOf(templateOf(pattern))) {
-    text += type === '%' ? `${before}%` : before;
-    if (type === undefined || type === '%') continue;
-    next = position ?? next + 1;
-    const value = args[next - 1];
-    if (value === undefined || !['s', 'I', 'L'].includes(type))
-      throw new PostgresError('invalid_parameter_value', 'format() does not fit its arguments');
-    if (type === 'I' && value === null)
-      throw new PostgresError('null_value_not_allowed', 'null cannot be formatted as a name');
-    const output = outputOf(value);
-    const printed = type === 'L' ? nullable(value === null ? null : output) : type === 'I' ? quoteName(output) : output;
-    text += width > 0 ? printed[side](width) : printed;
-  }
-  return fromTemplate(text);
-}
 
 function formatNumber(value: Value | undefined, mask: string): string | undefined {
   const [, fill, digits = '', padded = ''] = /^(fm)?(9*(0[09]*)?)$/i.exec(mask) ?? [];

@@ -4,7 +4,8 @@
   entry: safegres-lint
   language: node
   pass_filenames: false
-  files: &inputs '\.(p?g?sql|toml|json|plan|[cm]?[jt]sx?|vue|svelte|astro)$|(^|/)\.env'
+  # pre-commit's list of files leaves out deletions, and deleting a migration can open a table.
+  always_run: true
 
 - id: safegres-lint-staged
   name: safegres-lint (new findings)
@@ -12,4 +13,4 @@
   entry: safegres-lint --staged
   language: node
   pass_filenames: false
-  files: *inputs
+  always_run: true

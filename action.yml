@@ -58,4 +58,5 @@ runs:
       uses: github/codeql-action/upload-sarif@v4
       with:
         sarif_file: ${{ steps.lint.outputs.sarif-file }}
-        category: safegres-lint
+        # Each project of a repository keeps its own alerts.
+        category: safegres-lint${{ inputs.working-directory != '.' && format(':{0}', inputs.working-directory) || '' }}

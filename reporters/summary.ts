@@ -28,7 +28,7 @@ export function summaryLine(report: Report): string {
   if (known !== undefined) found.push(`${known} known`);
   const read = [count(files, 'file'), count(tables, 'table'), count(policies, 'policy', 'policies')];
   const counts = `${found.join(', ')} (${read.join(', ')})`;
-  const verdict = isClean(report) ? `No ${known ? 'new ' : ''}problems found` : reservation(report);
+  const verdict = isClean(report) ? `No ${known === undefined ? '' : 'new '}problems found` : reservation(report);
   return verdict === undefined ? counts : `${verdict}: ${counts}`;
 }
 

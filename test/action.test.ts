@@ -67,12 +67,10 @@ test('a run that cannot do its job fails with the cause, and leaves nothing to u
   });
 });
 
-test('the pre-commit hooks run the bin on the whole project, when an input changes', () => {
+test('the pre-commit hooks run the bin on the whole project, also for a commit that only deletes', () => {
   const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));
-  for (const { entry, language, pass_filenames, files } of parse(readFileSync('.pre-commit-hooks.yaml', 'utf8'))) {
+  for (const { entry, language, pass_filenames, always_run } of parse(readFileSync('.pre-commit-hooks.yaml', 'utf8'))) {
     expect([entry.split(' ')[0] in bin, language, pass_filenames]).toEqual([true, 'node', false]);
-    expect(
-      ['db/1.sql', 'supabase/config.toml', 'app/page.tsx', 'README.md'].map((path) => new RegExp(files).test(path)),
-    ).toEqual([true, true, true, false]);
+    expect(always_run).toBe(true);
   }
 });

@@ -73,16 +73,19 @@ export function skim(path: string, onError?: (error: unknown) => void): string {
   let descriptor: number | undefined;
   try {
     const length = readSync((descriptor = openSync(path, 'r')), buffer);
-    if (length > LARGEST_FILE) return '';
-    const bytes = buffer.subarray(0, length);
-    const isUtf16 = bytes.subarray(0, 4).includes(0) || (bytes[0] ?? 0) >= 0xfe;
-    return isUtf16 ? decode(bytes) : bytes.toString('latin1');
+    return skimmed(buffer.subarray(0, length));
   } catch (error) {
     onError?.(error);
     return '';
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
+}
+
+export function skimmed(bytes: Buffer): string {
+  if (bytes.length > LARGEST_FILE) return '';
+  const isUtf16 = bytes.subarray(0, 4).includes(0) || (bytes[0] ?? 0) >= 0xfe;
+  return isUtf16 ? decode(bytes) : bytes.toString('latin1');
 }
 
 /** Whether it is a plain file, or a link to one. */

@@ -43,8 +43,13 @@ export function findSources(roots: readonly string[], survey: Survey): Sources {
   };
 }
 
+export const showsWorthChecking = (text: string): boolean =>
+  mentionsRowGate(text) || SUPABASE.test(text) || SERVICE_KEY.test(text);
+
 /** Whether the application uses Supabase or RowGate. */
 export function isWorthChecking({ code, manifests, envFiles }: Sources): boolean {
-  const tells = (text: string) => mentionsRowGate(text) || SUPABASE.test(text) || SERVICE_KEY.test(text);
-  return [...manifests, ...envFiles].some((path) => tells(skim(path))) || [...code.values()].some(tells);
+  return (
+    [...manifests, ...envFiles].some((path) => showsWorthChecking(skim(path))) ||
+    [...code.values()].some(showsWorthChecking)
+  );
 }

@@ -4,6 +4,7 @@ import { Lookup, schemasOnPath } from '../catalog/lookup.js';
 import type { Routine, RoutineSource } from '../catalog/model.js';
 import type { SyntaxProblem } from '../source/diagnostic.js';
 import type { Fragment } from '../sql/fragment.js';
+import { tokens } from '../sql/lexer.js';
 import { parseProgram, type RoutineHeader } from '../sql/plpgsql/parse.js';
 import type { Program } from '../sql/plpgsql/program.js';
 import { parseStatements, type Statement, syntaxProblem } from '../sql/script.js';
@@ -43,6 +44,11 @@ export class WrittenBody implements RoutineSource {
 
   get text(): string {
     return this.sql.text;
+  }
+
+  get wording(): string {
+    const words = Array.from(tokens(this.text), ({ text }) => text.replaceAll('\r\n', '\n'));
+    return (words.at(-1) === ';' ? words.slice(0, -1) : words).join(' ');
   }
 
   get excess(): string | undefined {

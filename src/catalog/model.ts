@@ -257,6 +257,8 @@ export interface Routine extends Entry {
 
 export interface RoutineSource {
   readonly text: string;
+  /** The same for texts that differ only in layout, comments and the case of words. */
+  readonly wording: string;
   /** Which limit the body is beyond, as far as it has been read. */
   readonly excess?: string | undefined;
   /** Parses and binds the body against the catalog as it now stands. Undefined if it cannot be read. */

@@ -1,5 +1,5 @@
 import type { CallExpr, Expr, FromItem, Ordering, Query, Select, Source, WindowCall } from './expression.js';
-import type { Schema, SqlType } from './model.js';
+import type { Relation, Schema, SqlType } from './model.js';
 import { nameInPath, quoteName } from './quote.js';
 import { firstType, isBuiltIn, printType, TEXT, typeOf } from './types.js';
 import { walk } from './walk.js';
@@ -13,6 +13,8 @@ export interface PrintOptions {
   readonly typedLiterals?: boolean;
   /** Prints IN lists as such. Their literals take the type of the left side, but `array['a', 'b']` is text. */
   readonly keepsLists?: boolean;
+  /** Names each relation's row by this, whatever its alias. */
+  readonly nameOf?: (relation: Relation) => string;
   /** What to print in place of an expression. */
   readonly substitute?: (expr: Expr) => string | undefined;
   /** A further condition for a query. */
@@ -224,7 +226,8 @@ class Printer {
 
   /** No two sources share a name, so that none hides another. */
   private aliasOf(source: Source): string {
-    const base = source.alias ?? (source.kind === 'relation' ? source.relation.name : 'unnamed');
+    const given = source.kind === 'relation' ? this.options.nameOf?.(source.relation) : undefined;
+    const base = given ?? source.alias ?? (source.kind === 'relation' ? source.relation.name : 'unnamed');
     for (let count = 0; ; count++) {
       const known = this.aliases.get(source);
       if (known !== undefined) return known;

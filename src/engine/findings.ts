@@ -93,6 +93,9 @@ function toFinding({ rule, problem }: Found, configured: Severity | undefined, f
   };
 }
 
+/** The fingerprint that it has where no other finding shares it. */
+export const identityOf = (found: Found): string => fingerprintOf(found, new Set());
+
 /** The project's path counts only where two projects would share one, so that moving a project changes none. */
 function fingerprintOf({ rule, problem, project }: Found, taken: Set<string>): string {
   const identity = [rule.id, ...Object.values({ ...subjectOf(problem) }), problem.key ?? ''];

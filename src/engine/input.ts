@@ -7,7 +7,7 @@ import { discoverProjects, projectOfSources } from '../project/discover.js';
 import { Disk } from '../project/disk.js';
 import type { Project } from '../project/project.js';
 import type { Diagnostic } from '../source/diagnostic.js';
-import { causeOf, InputError } from '../source/input-error.js';
+import { causeOf, InputError, NoInputError } from '../source/input-error.js';
 import { findAppSources } from './application/files.js';
 import type { App } from './application/application.js';
 import { type Database, type ReplayedDatabase, replayProject } from './database.js';
@@ -123,7 +123,7 @@ async function replayAll(
   const read = databases.flatMap(({ files }) => files.map(({ path }) => path));
   const more = read.length > MOST_PATHS_NAMED ? ` and ${read.length - MOST_PATHS_NAMED} more files` : '';
   const reasons = written?.diagnostics.map(({ message }) => message) ?? [];
-  throw new InputError(
+  throw new NoInputError(
     read.length === 0 && reasons.length > 0
       ? ['Nothing to lint.', ...reasons].join(' ')
       : `No SQL statement found in ${read.slice(0, MOST_PATHS_NAMED).join(', ') || 'the input'}${more}.`,

@@ -26,7 +26,12 @@ export interface RunOptions extends Input {
   readonly customRules?: readonly CustomRule[] | undefined;
 }
 
-export async function runLint(options: RunOptions): Promise<Run & { readonly config: Config }> {
+export interface LintRun extends Run {
+  readonly config: Config;
+  readonly judged: readonly Judged[];
+}
+
+export async function runLint(options: RunOptions): Promise<LintRun> {
   const loaded = await readConfig(options);
   const rules = new RuleSet([...RULES, ...(options.customRules ?? []).map(adoptRule)]).configure(
     loaded,
@@ -56,6 +61,7 @@ export async function runLint(options: RunOptions): Promise<Run & { readonly con
   const byPath = new Map(files.map((file) => [file.path, file]));
   return {
     report,
+    judged,
     config: loaded.config,
     toolVersion: VERSION,
     rules: rules.enabled.map(infoOf),

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Diagnostic } from '../source/diagnostic.js';
-import { InputError } from '../source/input-error.js';
+import { InputError, NoInputError } from '../source/input-error.js';
 import { Disk } from './disk.js';
 import { distinct } from './distinct.js';
 import type { History, Note } from './history.js';
@@ -56,7 +56,7 @@ export function discoverProjects(paths: readonly string[], options: DiscoveryOpt
   if (!first) {
     if (otherInput.length > 0) return [];
     const reasons = new Set(leftOut.map(({ path, reason }) => `${disk.shown(path)}: ${reason}`));
-    throw new InputError(['No Postgres SQL to lint.', ...reasons].join(' '));
+    throw new NoInputError(['No Postgres SQL to lint.', ...reasons].join(' '));
   }
   const notes = [...(first.notes ?? []), ...leftOut, ...searches.flatMap((done) => done.notes)];
   return [{ ...first, notes }, ...rest].map((history) => loadProject(history, disk, options.stdin));

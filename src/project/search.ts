@@ -1,5 +1,5 @@
 import { basename, relative, sep } from 'node:path';
-import { InputError } from '../source/input-error.js';
+import { InputError, NoInputError } from '../source/input-error.js';
 import { type Disk, tolerantly } from './disk.js';
 import type { Folder } from './folder.js';
 import { type History, type Note, notesOn } from './history.js';
@@ -78,5 +78,5 @@ function nothingFound(start: string, withSql: readonly Folder[], unreadable: str
   ];
   if (unreadable.length > 0) sentences.push(`Could not read ${list(unreadable)}.`);
   if (withSql.length > 0) sentences.push(`There is other SQL in ${list(withSql.map(({ path }) => path))}.`);
-  return new InputError([...sentences, 'Name the folder or the files to read.'].join(' '));
+  return new NoInputError([...sentences, 'Name the folder or the files to read.'].join(' '));
 }

@@ -3,6 +3,9 @@ export class InputError extends Error {
   override readonly name = 'InputError';
 }
 
+/** All could be read, and none of it is something to lint. */
+export class NoInputError extends InputError {}
+
 const FILE_ERRORS: Record<string, string> = {
   ENOENT: 'no such file or folder',
   ENOTDIR: 'no such file or folder',

@@ -44,7 +44,7 @@ class ConfigReader {
     } catch (error) {
       const line = error instanceof TomlError ? error.line : 1;
       const assumed = `Assumed Supabase's defaults, which expose ${DEFAULT_SCHEMAS.join(' and ')}.`;
-      this.note(`line ${line} is not valid TOML. ${assumed}`, line);
+      this.note(`line ${line} is not valid TOML. ${assumed}`, line, 'ignored-input');
     }
   }
 
@@ -86,9 +86,9 @@ class ConfigReader {
     return lines.findIndex((line, index) => index > header && line.startsWith(`${key.slice(dot + 1)}=`)) + 1 || 1;
   }
 
-  private note(problem: string, line: number): void {
+  private note(problem: string, line: number, code: Diagnostic['code'] = 'assumed-input'): void {
     const { path } = this.file;
     const at = { file: new SourceFile(path, '\n'.repeat(line - 1)), start: line - 1, end: line - 1 };
-    this.diagnostics.push({ code: 'assumed-input', message: `${path}: ${problem}`, at });
+    this.diagnostics.push({ code, message: `${path}: ${problem}`, at });
   }
 }

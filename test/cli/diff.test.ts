@@ -38,6 +38,8 @@ test.each([
     alter policy reads on invoices using (org_id in (select private.my_orgs()))`,
   `create policy again on invoices for select to authenticated using (${MINE} and total > 0)`,
   'create policy server on invoices to service_role using (true); alter table invoices add note text; create index on invoices (id)',
+  `create or replace function report() returns int language sql security definer as $$ -- one\r\n  SELECT  1; $$`,
+  'alter table invoices rename to archived; create table invoices (id int); alter table invoices enable row level security',
   'alter policy edits on invoices to public using (auth.uid() is not null and user_id = auth.uid())',
 ])('no change: %s', async (sql) => {
   expect(await changesBy(sql)).toEqual([]);
@@ -47,10 +49,6 @@ test.each([
   [
     'create policy open on invoices for select to anon using (true)',
     'widened: anon can now read all rows of public.invoices.',
-  ],
-  [
-    'alter view totals reset (security_invoker)',
-    'widened: The view public.totals lost security_invoker, so it bypasses RLS.',
   ],
   [
     'create policy own on invoices for select using (user_id = auth.uid())',
@@ -84,6 +82,53 @@ test.each([
   ],
 ])('%s', async (sql, change) => {
   expect(await changesBy(sql)).toEqual([change]);
+});
+
+test('a view that loses security_invoker opens its table to reads and to writes', async () => {
+  expect(await changesBy('revoke all on totals from anon; alter view totals reset (security_invoker)')).toEqual([
+    'widened: The view public.totals lost security_invoker, so it bypasses RLS.',
+    'widened: authenticated can now insert, update and delete public.invoices through the view public.totals, past RLS.',
+    expect.stringContaining('narrowed: anon can no longer read the view'),
+  ]);
+});
+
+test('an update of fewer rows that may now leave any row is also a widening', async () => {
+  const changes = await changesBy(
+    'alter policy edits on invoices using (user_id = auth.uid() and total = 0) with check (true)',
+  );
+  expect(changes).toEqual([
+    expect.stringMatching(/^widened: An update .* may now leave all rows/),
+    expect.stringMatching(/^narrowed/),
+  ]);
+});
+
+const VIEW = `create view sums as select i.total from invoices i; revoke all on sums from anon, authenticated; grant select on sums to anon;
+  create policy files on storage.objects for select using ((storage.foldername(name))[1] = auth.uid()::text);`;
+
+test.each([
+  ['grant delete on sums to anon', ['anon can now delete public.invoices through the view public.sums, past RLS.']],
+  ['create or replace view sums as select total from public.invoices', []],
+  ['alter policy files on storage.objects using ((select auth.uid())::text = (storage.foldername(name))[1])', []],
+  [
+    'alter policy files on storage.objects using ((storage.foldername(name))[2] = auth.uid()::text)',
+    [expect.stringContaining('have changed')],
+  ],
+  ['alter function report owner to service_role', [expect.stringContaining('has another owner')]],
+])('beside a view and a policy on files: %s', async (sql, messages) => {
+  const { root, write } = repositoryWith({ 'supabase/migrations/1_a.sql': BASE + VIEW });
+  write({ 'supabase/migrations/2_b.sql': sql });
+  expect((await diffAccess({ cwd: root, paths: [] }, 'main')).changes.map(({ message }) => message)).toEqual(messages);
+});
+
+test('a rename in a checkout with CRLF is no change, and nor is a project that moves', async () => {
+  const [a, b] = ['a', 'b'].map((name) => `${name}/supabase/migrations`);
+  const { root, write, git } = repositoryWith({ [`${a}/1_a.sql`]: BASE + VIEW, [`${b}/1_a.sql`]: BASE });
+  write({
+    [`${a}/1_a.sql`]: (BASE + VIEW).replaceAll('\n', '\r\n'),
+    [`${a}/2_b.sql`]: 'alter table invoices rename to bills',
+  });
+  git('mv', 'b', 'c');
+  expect(await diffAccess({ cwd: root, paths: [] }, 'main')).toMatchObject({ changes: [], diagnostics: [] });
 });
 
 test('each format says it, with its place', () => {

@@ -111,7 +111,8 @@ describe('config.toml', () => {
   ])('%j', (text, schemas, problems) => {
     const config = read(text);
     expect(config).toMatchObject({ exposedSchemas: schemas, autoExposeNewTables: true });
-    expect(notesOf(config)).toEqual(problems.map((problem) => `assumed-input config.toml: ${problem}`));
+    const codeOf = (problem: string) => (problem.includes('TOML') ? 'ignored-input' : 'assumed-input');
+    expect(notesOf(config)).toEqual(problems.map((problem) => `${codeOf(problem)} config.toml: ${problem}`));
     expect(JSON.stringify(config)).not.toContain('SECRET');
     for (const { at } of config.diagnostics) expect(at?.file.position(at.start).line).toBe(2);
   });

@@ -75,10 +75,15 @@ export function barrierOf({ disclosure, sources }: ViewRead): Barrier {
 
 /** Postgres passes writes to a simple view on to its table, with the rights of the view's owner. */
 export function writesThrough(view: View, model: Model): ViewWrite | undefined {
+  return allWritesThrough(view, model)[0];
+}
+
+/** For each API role that has any, least trusted first. */
+export function allWritesThrough(view: View, model: Model): ViewWrite[] {
   const base = baseOf(view);
-  if (!base) return undefined;
+  if (!base) return [];
   const { table, writer, columns, views } = base;
-  for (const role of model.access.apiRoles) {
+  return model.access.apiRoles.flatMap((role) => {
     const trial = trialOf(model, role);
     const isPassedOn = (command: Command) =>
       command !== 'select' &&
@@ -100,9 +105,8 @@ export function writesThrough(view: View, model: Model): ViewWrite | undefined {
       table.columns.every((column) => columns.includes(column) || !isRequired(column)) &&
       (isShown || !views.some(({ options }) => options.has('check_option')));
     const possible = commands.filter((command) => (command === 'insert' ? canInsert : isShown));
-    if (possible.length > 0) return { role, table, commands: possible, isInsertOnly: !isShown };
-  }
-  return undefined;
+    return possible.length > 0 ? [{ role, table, commands: possible, isInsertOnly: !isShown }] : [];
+  });
 }
 
 interface Base {

@@ -3,10 +3,12 @@ import type { Relation, Routine, View } from '../../catalog/model.js';
 import { hasPrivilege } from '../../catalog/privileges.js';
 import { printSql } from '../../catalog/print.js';
 import { argumentTypes } from '../../catalog/signature.js';
+import { allWritesThrough, type ViewWrite } from '../bypass/views.js';
 import type { Model } from '../model.js';
 import type { Change, Direction } from './change.js';
+import { wordingOf } from './conditions.js';
 import { Lineage, type Pair } from './lineage.js';
-import { changesToTable } from './tables.js';
+import { changesToTable, verbsOf } from './tables.js';
 
 const isOwn = (object: Relation | Routine | undefined) =>
   object?.origin === 'project' ||
@@ -28,6 +30,7 @@ export function findChanges(models: Pair<Model>): Change[] {
         changesToTable(sideOf(before, pair.before), sideOf(after, pair.after), role, lineage),
       ),
       ...changesToView({ before: viewOf(pair.before), after: viewOf(pair.after) }, models),
+      ...changesToWrites({ before: viewOf(pair.before), after: viewOf(pair.after) }, models),
     ]),
     ...own(lineage.routines).flatMap((pair) => changesToDefiner(pair, models)),
     ...changesToBuckets(models),
@@ -74,12 +77,29 @@ function changesToView(pair: Pair<View>, models: Pair<Model>): Change[] {
         ? change('narrowed', `The view ${name} gained security_invoker.`)
         : change('widened', `The view ${name} lost security_invoker, so it bypasses RLS.`),
     ];
-  const written = ({ at }: View) => at?.file.text.slice(at.start, at.end);
-  const printed = ({ query }: View) => query && printSql(query, { path: [] });
+  const written = ({ at }: View) => at?.file.text.slice(at.start, at.end).replaceAll('\r\n', '\n');
+  const printed = ({ query }: View) => query && printSql(query, { path: [], nameOf: ({ name }) => name });
   const isSame = written(before) === written(after) || (printed(before) ?? '') === printed(after);
   return isSame || !isOwnersRights
     ? changes
     : [...changes, change('unclear', `The view ${name}, which bypasses RLS, has another query.`)];
+}
+
+/** Postgres passes a write to a simple view on to its table, with the rights of the view's owner. */
+function changesToWrites(pair: Pair<View>, models: Pair<Model>): Change[] {
+  const view = pair.after ?? pair.before;
+  if (!view) return [];
+  const writes = (each: View | undefined, model: Model | undefined) =>
+    each && model ? allWritesThrough(each, model) : [];
+  const [before, after] = [writes(pair.before, models.before), writes(pair.after, models.after)];
+  const beyond = (some: ViewWrite[], others: ViewWrite[], direction: Direction, can: string) =>
+    some.flatMap(({ role: { name: role }, table, commands: all }) => {
+      const held = others.find((other) => other.role.name === role)?.commands ?? [];
+      const commands = all.filter((command) => !held.includes(command));
+      const message = `${role} ${can} ${verbsOf(commands)} ${table.schema.name}.${table.name} through the view ${view.schema.name}.${view.name}, past RLS.`;
+      return commands.length > 0 ? [{ ...changeOf(view, pair)(direction, message), role, commands }] : [];
+    });
+  return [...beyond(after, before, 'widened', 'can now'), ...beyond(before, after, 'narrowed', 'can no longer')];
 }
 
 function changesToDefiner(pair: Pair<Routine>, models: Pair<Model>): Change[] {
@@ -95,10 +115,11 @@ function changesToDefiner(pair: Pair<Routine>, models: Pair<Model>): Change[] {
   const users = { before: callers(before, models.before), after: callers(after, models.after) };
   const [name, change] = [`${routine.schema.name}.${routine.name}(${argumentTypes(routine)})`, changeOf(routine, pair)];
   const changes = changesOfUsers(users, `call ${name} with its owner's rights`, change);
-  const words = (each: Routine | undefined) => each?.source?.text.trim().split(/\s+/).join(' ');
-  const isRewritten = words(before) !== words(after) && users.after.some((role) => users.before.includes(role));
-  return isRewritten
-    ? [...changes, change('unclear', `${name}, which runs with its owner's rights, has another body.`)]
+  if (!before || !after || !users.after.some((role) => users.before.includes(role))) return changes;
+  const other =
+    wordingOf(before) !== wordingOf(after) ? 'body' : before.owner.name !== after.owner.name ? 'owner' : undefined;
+  return other
+    ? [...changes, change('unclear', `${name}, which runs with its owner's rights, has another ${other}.`)]
     : changes;
 }
 

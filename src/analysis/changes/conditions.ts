@@ -3,7 +3,7 @@ import type { Expr } from '../../catalog/expression.js';
 import type { Routine } from '../../catalog/model.js';
 import { printSql } from '../../catalog/print.js';
 import { sameType, typeOf } from '../../catalog/types.js';
-import { withoutSelect } from '../../catalog/walk.js';
+import { operandsOf, withoutSelect } from '../../catalog/walk.js';
 import { bodyOf } from '../bodies.js';
 import { shapeOf } from '../performance/json-filters.js';
 import { columnsOf, isPresenceTest, type Predicate, type RowVariable, type Term, termsOf } from '../predicate/model.js';
@@ -33,8 +33,13 @@ export function conditionsOf(way: Way, lineage: Lineage): Set<string> {
     const terms = termsOf(predicate).map(termKey);
     if (predicate.kind !== 'compare') return `${predicate.kind}(${terms.join()})`;
     // A derived term does not say how it is computed.
-    if (termsOf(predicate).some(({ kind }) => kind === 'derived'))
-      return `${predicate.operator}(${terms.join()})${shapeOf(predicate.expr)}`;
+    if (termsOf(predicate).some(({ kind }) => kind === 'derived')) {
+      const { operator, expr } = predicate;
+      const isSymmetric = expr.kind === 'operator' && expr.operator === operator && MIRRORED[operator] === operator;
+      return isSymmetric
+        ? `${operator}(${terms.sort().join()})${operandsOf(expr).map(shapeOf).sort().join()}`
+        : `${operator}(${terms.join()})${shapeOf(expr)}`;
+    }
     const mirrored = MIRRORED[predicate.operator];
     const spellings = [terms.join(predicate.operator), ...(mirrored ? [terms.toReversed().join(mirrored)] : [])];
     return spellings.sort()[0] ?? '';
@@ -63,9 +68,14 @@ function textOf(expr: Expr): string {
   const called = new Set<Routine>(calledBy(expr));
   for (const routine of called) for (const next of bodyOf(routine)?.evaluates.flatMap(calledBy) ?? []) called.add(next);
   return JSON.stringify([
-    printUnwrapped(expr) ?? file.text.slice(start, end),
-    ...[...called].map(({ source }) => source?.text),
+    printUnwrapped(expr) ?? file.text.slice(start, end).replaceAll('\r\n', '\n'),
+    ...[...called].map(wordingOf),
   ]);
+}
+
+/** Only SQL and PL/pgSQL are read by their tokens: in another language, case and indentation have a meaning. */
+export function wordingOf({ language, source }: Routine): string | undefined {
+  return language === 'sql' || language === 'plpgsql' ? source?.wording : source?.text.replaceAll('\r\n', '\n').trim();
 }
 
 /** `(select f())` is printed as `f()`, also with the cast that an array needs there. */

@@ -2,6 +2,7 @@
 import type { Catalog } from '../../catalog/catalog.js';
 import type { CatalogObject, Column, Relation, Routine } from '../../catalog/model.js';
 import { argumentTypes } from '../../catalog/signature.js';
+import { headOf } from '../../source/source-file.js';
 
 export interface Pair<T> {
   readonly before: T | undefined;
@@ -10,7 +11,12 @@ export interface Pair<T> {
 
 const nameOf = ({ kind, schema, name }: Relation | Routine) => JSON.stringify([kind, schema.name, name]);
 /** A rename leaves the statement that made an object where it was. */
-const birthOf = ({ at }: CatalogObject) => at && `${at.file.path}:${at.start}`;
+const birthOf = ({ at }: CatalogObject) => at && JSON.stringify([at.file.path, at.file.position(at.start)]);
+/** That statement's first line, where it stood. This goes before the name, which a new object may have taken over. */
+function certificateOf(object: CatalogObject): string | undefined {
+  const head = headOf(object.at);
+  return head && `${birthOf(object) ?? ''}${head.file.text.slice(head.start, head.end)}`;
+}
 
 export class Lineage {
   readonly relations: readonly Pair<Relation>[];
@@ -18,7 +24,7 @@ export class Lineage {
   private readonly keys = new Map<CatalogObject, number>();
 
   constructor(before: Catalog | undefined, after: Catalog | undefined) {
-    this.relations = this.pair(before?.relations(), after?.relations(), nameOf, birthOf);
+    this.relations = this.pair(before?.relations(), after?.relations(), certificateOf, nameOf, birthOf);
     this.routines = this.pair(
       before?.routines(),
       after?.routines(),
@@ -48,12 +54,10 @@ export class Lineage {
     const [olds, news] = [new Set(before), new Set(after)];
     const pairs: Pair<T>[] = [];
     for (const markOf of marks) {
-      const marked = new Map<string | undefined, T | undefined>();
-      for (const old of olds) marked.set(markOf(old), marked.has(markOf(old)) ? undefined : old);
-      marked.delete(undefined);
-      for (const current of news) {
-        const old = marked.get(markOf(current));
-        if (old && olds.delete(old) && news.delete(current)) pairs.push({ before: old, after: current });
+      const marked = uniquelyMarked(olds, markOf);
+      for (const [mark, current] of uniquelyMarked(news, markOf)) {
+        const old = marked.get(mark);
+        if (old && current && olds.delete(old) && news.delete(current)) pairs.push({ before: old, after: current });
       }
     }
     pairs.push(
@@ -66,4 +70,17 @@ export class Lineage {
     }
     return pairs;
   }
+}
+
+/** A mark that several objects share has no object. */
+function uniquelyMarked<T>(
+  objects: Iterable<T>,
+  markOf: (object: T) => string | undefined,
+): Map<string, T | undefined> {
+  const marked = new Map<string, T | undefined>();
+  for (const object of objects) {
+    const mark = markOf(object);
+    if (mark !== undefined) marked.set(mark, marked.has(mark) ? undefined : object);
+  }
+  return marked;
 }

@@ -25,6 +25,12 @@ interface Reach {
 const NONE: Reach = { cell: { rows: 'none', description: 'none' }, ways: [], columns: [] };
 const VERBS: Record<Command, string> = { select: 'read', insert: 'insert', update: 'update', delete: 'delete' };
 
+export const verbsOf = (commands: readonly Command[]): string =>
+  commands
+    .map((command) => VERBS[command])
+    .join(', ')
+    .replace(/, (?=\w+$)/, ' and ');
+
 export function changesToTable(
   before: Side | undefined,
   after: Side | undefined,
@@ -54,21 +60,19 @@ export function changesToTable(
   }
   const name = `${table.schema.name}.${table.name}`;
   const changes = [...groups.values()].map(({ commands, change: { direction, sentence, at } }): Change => {
-    const verbs = commands
-      .map((command) => VERBS[command])
-      .join(', ')
-      .replace(/, (?=\w+$)/, ' and ');
     return {
       direction,
       subject: table,
       role,
       commands,
       at,
-      message: sentence(role, verbs, name),
+      message: sentence(role, verbsOf(commands), name),
     };
   });
-  const check = changes.some(({ commands }) => commands?.includes('update')) ? undefined : compare('update', 'check');
-  if (!check) return changes;
+  const check = compare('update', 'check');
+  // Fewer rows may be updated, and yet be made into anything.
+  const said = changes.find(({ commands }) => commands?.includes('update'))?.direction;
+  if (!check || (said && (said !== 'narrowed' || check.direction === 'narrowed'))) return changes;
   const message = `An update of ${name} by ${role} may now leave ${wordsOf(check.now.ways)} (before: ${wordsOf(check.old.ways)}).`;
   return [
     ...changes,

@@ -5,7 +5,8 @@ import { inputOf } from '../input.js';
 import { write } from '../io.js';
 
 const NEXT = `The hook and the workflow run the safegres-lint that the project has installed, so add it as a
-development dependency. To start from today's findings, run: safegres-lint --update-baseline`;
+development dependency. A hook runs once its manager is set up, as by: pre-commit install
+To start from today's findings, run: safegres-lint --update-baseline`;
 
 export async function run(args: Arguments): Promise<number> {
   const { projects, steps } = await setUp(await inputOf(args));

@@ -21,8 +21,11 @@ export async function run(args: Arguments): Promise<number> {
     staged || since !== undefined
       ? await (await import('../../engine/workflow/introduced.js')).lintAgainst(args, options)
       : { run: await runLint(options), onlyNew: (report: Report) => report };
-  const known = baseline?.update ? updateBaseline(baseline.file, whole) : stored;
+  const known = baseline?.update ? updateBaseline(baseline.file, whole, options.cwd) : stored;
   if (baseline?.update)
     process.stderr.write(`${printable(`Wrote ${count(known?.length ?? 0, 'finding')} to ${baseline.file}.`)}\n`);
-  return reportFindings({ ...whole, report: onlyNew(known ? withBaseline(whole, known) : whole.report) }, args);
+  return reportFindings(
+    { ...whole, report: onlyNew(known ? withBaseline(whole, known, options.cwd) : whole.report) },
+    args,
+  );
 }

@@ -6,10 +6,11 @@ import type { Disk } from '../../project/disk.js';
 import { isMigrationsFolder } from '../../project/names.js';
 import { isFolder } from '../../project/paths.js';
 
+export const isSqlFolderName = (name: string): boolean => isMigrationsFolder(name) || name === 'supabase';
+
 export function findAppSources(paths: readonly string[], disk: Disk, survey: Survey): Sources | undefined {
   const holdsOnlySql = (folder: string) =>
-    (isMigrationsFolder(basename(folder)) || basename(folder) === 'supabase') &&
-    !disk.folder(folder).files.includes('package.json');
+    isSqlFolderName(basename(folder)) && !disk.folder(folder).files.includes('package.json');
   const roots = (paths.length > 0 ? paths : ['.'])
     .filter((path) => path !== '-')
     .map((path) => resolve(disk.cwd, path))

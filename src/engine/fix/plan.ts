@@ -16,7 +16,8 @@ import type { LeftFinding, ProjectFixes } from '../fix-types.js';
 import { readConfig, readWithApp } from '../input.js';
 import { RuleSet } from '../rule-set.js';
 import { judge, type RunOptions } from '../run.js';
-import { isNewTo, type Known } from '../workflow/known.js';
+import { entriesAbout } from '../workflow/baseline.js';
+import { compareWithKnown, type Known } from '../workflow/known.js';
 import { keyOf, nameOfSubject } from './names.js';
 import { placeholdersUsedBy } from './placeholders.js';
 import { isMended, type Outcome, Search, type State } from './search.js';
@@ -54,7 +55,8 @@ export async function planFixes(options: FixOptions): Promise<ProjectFixes[]> {
       `--output takes the fixes of one project, but there are ${projects.length}. Name one of them.`,
     );
   const { judged } = judge(databases, app, rules, loaded);
-  const isNew = isNewTo(options.known ?? []);
+  const paths = databases.map(({ path }) => path);
+  const { isNew } = compareWithKnown(judged, entriesAbout(paths, options.known ?? [], options.cwd), paths);
   const broken = judged.find(({ rule, finding }) => rule === syntaxError && isNew(finding))?.finding.location;
   if (broken)
     throw new InputError(

@@ -1,5 +1,7 @@
 import type { Change } from '../../analysis/changes/change.js';
 import { findChanges } from '../../analysis/changes/changes.js';
+import type { Pair } from '../../analysis/changes/lineage.js';
+import type { Model } from '../../analysis/model.js';
 import { maskSecrets } from '../../source/secrets.js';
 import { headOf } from '../../source/source-file.js';
 import { type Database, withoutDocumentsBesideSql } from '../database.js';
@@ -22,17 +24,26 @@ export async function diffAccess(input: Input, ref: string): Promise<DiffReport>
   const repository = new Repository(input.cwd, 'diff');
   const base = repository.forkPoint(ref);
   const after = await read(input);
-  const before = (await atEarlierRevision(repository, base, input, read)) ?? [];
-  const isOneProject = before.length === 1 && after.length === 1;
-  const paths = isOneProject ? [undefined] : [...new Set([...after, ...before].map(({ path }) => path))];
-  const modelOf = (databases: readonly Database[], path: string | undefined) =>
-    databases.find((each) => (path ?? each.path) === each.path)?.model;
-  const changes = paths.flatMap((path) => findChanges({ before: modelOf(before, path), after: modelOf(after, path) }));
+  const earlier = await atEarlierRevision(repository, base, input, { read, readsApp: false });
+  const before = earlier.result ?? [];
+  const changes = pairsOf(before, after).flatMap(findChanges);
   return {
     version: 1,
     changes: changes.sort((a, b) => DIRECTIONS.indexOf(a.direction) - DIRECTIONS.indexOf(b.direction)).map(reported),
-    diagnostics: newDiagnostics(diagnosticsOf(after), diagnosticsOf(before)),
+    diagnostics: [...earlier.diagnostics, ...newDiagnostics(diagnosticsOf(after), diagnosticsOf(before))],
   };
+}
+
+/** Projects are paired by path. Where one is gone and one is new, it has moved. */
+function pairsOf(before: readonly Database[], after: readonly Database[]): Pair<Model>[] {
+  const twinOf = ({ path }: Database, others: readonly Database[]) => others.find((each) => each.path === path);
+  const gone = before.filter((each) => !twinOf(each, after));
+  const moved =
+    gone.length === 1 && after.filter((each) => !twinOf(each, before)).length === 1 ? gone.pop() : undefined;
+  return [
+    ...after.map((each) => ({ before: (twinOf(each, before) ?? moved)?.model, after: each.model })),
+    ...gone.map(({ model }) => ({ before: model, after: undefined })),
+  ];
 }
 
 function reported({ direction, message, subject, role, commands, at }: Change): AccessChange {

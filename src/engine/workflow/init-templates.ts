@@ -7,7 +7,7 @@ const shellWord = (text: string) => (/^[\w./-]+$/.test(text) ? text : `'${text.r
 const staged = (folder: string) =>
   folder ? `(cd ${shellWord(`./${folder}`)} && ${COMMAND} --staged)` : `${COMMAND} --staged`;
 /** A JSON string is a YAML string too. */
-const yaml = (text: string) => (/^\w[\w ./-]*$/.test(text) ? text : JSON.stringify(text));
+const yaml = (text: string) => (/^(?!(true|false|null)$)[a-z][\w ./-]*$/i.test(text) ? text : JSON.stringify(text));
 
 interface Hook {
   /** What shows that the project uses this manager. */
@@ -19,7 +19,7 @@ interface Hook {
 
 export const HOOKS: readonly Hook[] = [
   { sign: '.husky', file: '.husky/pre-commit', head: '', entry: (folder) => `${staged(folder)}\n` },
-  ...['lefthook.yml', 'lefthook.yaml', '.lefthook.yml'].map((file) => ({
+  ...['lefthook.yml', 'lefthook.yaml', '.lefthook.yml', '.lefthook.yaml'].map((file) => ({
     sign: file,
     file,
     head: '',
@@ -35,6 +35,7 @@ export const HOOKS: readonly Hook[] = [
         entry: ${yaml(folder ? `sh -c ${shellWord(staged(folder))}` : staged(folder))}
         language: system
         pass_filenames: false
+        always_run: true
 `,
   },
 ];
@@ -45,9 +46,12 @@ const INSTALLS = [
   ['package-lock.json', 'npm ci'],
 ] as const;
 
+const BASELINE = 'safegres-lint.baseline.json';
+
+const where = (folder: string) => (folder ? `\n        working-directory: ${yaml(folder)}` : '');
+
 export function workflowFor(folder: string, has: (file: string) => boolean): string {
   const install = INSTALLS.find(([lockfile]) => has(lockfile))?.[1] ?? 'npm install';
-  const where = folder ? `\n        working-directory: ${yaml(folder)}` : '';
   return `name: safegres-lint
 
 on: [push, pull_request]
@@ -66,7 +70,14 @@ jobs:
         with:
           node-version: 22
           package-manager-cache: false
-      - run: ${install}${where}
-      - run: ${COMMAND} --format github --format markdown --output "$GITHUB_STEP_SUMMARY"${where}
+      - run: ${install}${where(folder)}
+${lintStep(folder)}`;
+}
+
+/** The baseline counts once the project has one. */
+export function lintStep(folder: string): string {
+  return `      - run: |
+          if [ -f ${BASELINE} ]; then set -- --baseline ${BASELINE}; fi
+          ${COMMAND} "$@" --format github --format markdown --output "$GITHUB_STEP_SUMMARY"${where(folder)}
 `;
 }

@@ -1,10 +1,11 @@
 // Sets a project up with a config, a pre-commit hook and a workflow. Nothing that exists is changed.
 import { existsSync, lstatSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
+import { skim } from '../../app/files.js';
 import { nearestDocument } from '../../config/discover.js';
-import { repositoryOf } from '../../project/paths.js';
+import { isFile, repositoryOf } from '../../project/paths.js';
 import { causeOf, InputError } from '../../source/input-error.js';
-import { HOOKS, workflowFor } from './init-templates.js';
+import { HOOKS, lintStep, workflowFor } from './init-templates.js';
 import { type Input, readConfig, readDatabases } from '../input.js';
 
 export interface Step {
@@ -22,7 +23,8 @@ export async function setUp(input: Input): Promise<{ projects: { path: string; l
   const shown = (from: string, path: string) => relative(from, path).replaceAll(sep, '/');
   const create = (path: string, text: string, addition?: string): Step => {
     const isWritten = createFile(path, text);
-    return { file: shown(cwd, path), isWritten, addition: isWritten ? undefined : addition };
+    const isLacking = !isWritten && addition !== undefined && !textOf(path).includes(addition);
+    return { file: shown(cwd, path), isWritten, addition: isLacking ? addition : undefined };
   };
 
   const config = {
@@ -42,9 +44,14 @@ export async function setUp(input: Input): Promise<{ projects: { path: string; l
     create(
       join(root, '.github/workflows/safegres-lint.yml'),
       workflowFor(folder, (name) => [cwd, root].some((each) => existsSync(join(each, name)))),
+      lintStep(folder),
     ),
   ];
   return { projects, steps };
+}
+
+function textOf(path: string): string {
+  return isFile(path) ? skim(path).replaceAll('\r\n', '\n') : '';
 }
 
 function createFile(path: string, text: string): boolean {

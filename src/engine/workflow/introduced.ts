@@ -2,8 +2,8 @@
 import { InputError } from '../../source/input-error.js';
 import { Repository } from './repository.js';
 import { atEarlierRevision, atRevision } from './revisions.js';
-import { withoutKnown } from './known.js';
-import type { Report, ReportedDiagnostic } from '../report.js';
+import { compareWithKnown, knownOf, withOnly } from './known.js';
+import type { Finding, Report, ReportedDiagnostic } from '../report.js';
 import { runLint, type RunOptions } from '../run.js';
 
 export interface Comparison {
@@ -16,14 +16,24 @@ export interface Comparison {
 /** The whole run, and a function that leaves only what is new in a report of it. */
 export async function lintAgainst({ staged, since }: Comparison, options: RunOptions) {
   const repository = new Repository(options.cwd, staged ? '--staged' : '--since');
-  const base = since === undefined ? repository.head : repository.forkPoint(since);
-  const run = staged ? await atRevision(repository, 'index', options, runLint) : await runLint(options);
+  const bases = since === undefined ? repository.parents : [repository.forkPoint(since)];
+  const reader = { read: runLint, readsApp: true };
+  const run = staged ? await atRevision(repository, 'index', options, reader) : await runLint(options);
   if (!run) throw new InputError('The index holds nothing to lint. Stage the migrations with git add.');
+  const projects = run.report.projects.map(({ path }) => path);
+  const tests: ((finding: Finding) => boolean)[] = [];
+  const said: ReportedDiagnostic[] = [];
+  const notes: ReportedDiagnostic[] = [];
   const isBare = run.report.findings.length + run.report.diagnostics.length === 0;
-  const before = isBare ? undefined : (await atEarlierRevision(repository, base, options, runLint))?.report;
+  for (const base of isBare ? [] : bases) {
+    const { result: before, diagnostics } = await atEarlierRevision(repository, base, options, reader);
+    tests.push(compareWithKnown(run.judged, before?.judged.map(knownOf) ?? [], projects).isNew);
+    said.push(...(before?.report.diagnostics ?? []));
+    notes.push(...diagnostics);
+  }
   const onlyNew = (report: Report) => ({
-    ...withoutKnown(report, before?.findings ?? []),
-    diagnostics: newDiagnostics(report.diagnostics, before?.diagnostics ?? []),
+    ...withOnly(report, (finding) => tests.every((isNew) => isNew(finding))),
+    diagnostics: [...notes, ...newDiagnostics(report.diagnostics, said)],
   });
   return { run, onlyNew };
 }

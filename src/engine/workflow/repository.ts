@@ -1,9 +1,11 @@
 // The only place that runs git. It reads, and never changes the repository.
 import { spawnSync } from 'node:child_process';
+import { resolve } from 'node:path';
+import { repositoryOf } from '../../project/paths.js';
 import { causeOf, InputError } from '../../source/input-error.js';
 
 /** A commit, the index, or the nothing before the first commit. */
-export type Revision = { readonly commit: string } | 'index' | 'empty';
+export type Revision = { readonly commit: string; readonly caveat?: string } | 'index' | 'empty';
 
 export interface Entry {
   /** From the repository's root, with slashes. */
@@ -29,18 +31,25 @@ export class Repository {
     this.prefix = this.require(['rev-parse', '--show-prefix']).toString().replace(/\n$/, '');
   }
 
-  get head(): Revision {
-    const commit = this.commitOf('HEAD');
-    return commit === undefined ? 'empty' : { commit };
+  /** Those of the commit that is being made: HEAD, and during a merge also what is merged. */
+  get parents(): Revision[] {
+    const commits = ['HEAD', 'MERGE_HEAD'].flatMap((ref) => this.commitOf(ref) ?? []);
+    return commits.length === 0 ? ['empty'] : commits.map((commit) => ({ commit }));
   }
 
   /** Where the current branch left a ref, so that what has happened there since is not taken for its doing. */
   forkPoint(ref: string): Revision {
     const commit = this.commitOf(ref);
-    if (commit === undefined)
-      throw new GitError(`git knows no commit "${ref}". A shallow clone must fetch it first, as with fetch-depth: 0.`);
+    if (commit === undefined) {
+      const hint = ref.includes('..')
+        ? 'Name one ref: it is compared with the files at hand.'
+        : 'A shallow clone must fetch it first, as with fetch-depth: 0.';
+      throw new GitError(`git knows no commit "${ref}". ${hint}`);
+    }
     const base = this.run(['merge-base', commit, 'HEAD']);
-    return { commit: base.status === 0 ? base.stdout.toString().trim() : commit };
+    if (base.status === 0) return { commit: base.stdout.toString().trim() };
+    const caveat = `git cannot tell where the branch left ${ref}, so it was compared with ${ref} as that is now. A shallow clone must fetch more, as with fetch-depth: 0.`;
+    return { commit, caveat };
   }
 
   entriesOf(revision: Revision): Entry[] {
@@ -62,16 +71,17 @@ export class Repository {
       });
   }
 
-  contentsOf(entries: readonly Entry[]): Buffer[] {
-    const output = this.require(['cat-file', '--batch'], entries.map(({ id }) => `${id}\n`).join(''));
+  withContents(entries: readonly Entry[]): (Entry & { readonly content: Buffer })[] {
+    if (entries.length === 0) return [];
+    const output = this.require(['cat-file', '--batch', '--buffer'], entries.map(({ id }) => `${id}\n`).join(''));
     let offset = 0;
-    return entries.map(({ path }) => {
+    return entries.map((entry) => {
       const start = output.indexOf('\n', offset) + 1;
       const size = Number(output.toString('latin1', offset, start).split(' ')[2]);
       if (Number.isNaN(size))
-        throw new GitError(`git does not have the content of ${path}. A partial clone must fetch it first.`);
+        throw new GitError(`git does not have the content of ${entry.path}. A partial clone must fetch it first.`);
       offset = start + size + 1;
-      return output.subarray(start, start + size);
+      return { ...entry, content: output.subarray(start, start + size) };
     });
   }
 
@@ -88,7 +98,9 @@ export class Repository {
 
   private run(args: readonly string[], input = '') {
     // A partial clone would otherwise go to its remote for what it lacks.
-    const env = { ...process.env, GIT_NO_LAZY_FETCH: '1' };
+    const env: NodeJS.ProcessEnv = { ...process.env, GIT_NO_LAZY_FETCH: '1' };
+    // A linked worktree's hooks get GIT_DIR alone, with which git takes any working directory for the root.
+    if (env.GIT_DIR) env.GIT_WORK_TREE ??= repositoryOf(resolve(this.cwd));
     const result = spawnSync('git', args, { cwd: this.cwd, env, input, maxBuffer: Infinity });
     if (result.error && result.status === null)
       throw new GitError(`${this.feature} needs git, which could not be run: ${causeOf(result.error)}.`);

@@ -7,6 +7,7 @@ import { endOfLine, Lexer, tokens } from './lexer.js';
 import { isParserReady, type ParseFailure, parseSql } from './parser.js';
 import { fillPlaceholders, type PlaceholderStyle } from './placeholders.js';
 import { beginsStatement, firstSwallowedStatement, lengthOfChatter } from './recovery.js';
+import { parseAroundBody } from './routine-statement.js';
 import { nextChunk } from './split.js';
 
 export interface Statement {
@@ -94,7 +95,7 @@ function psqlCommand(at: Span): ScriptItem {
 }
 
 function parseChunk(written: Fragment, placeholders: Placeholders | undefined) {
-  const attempt = (sql: Fragment) => ({ sql, parsed: parseSql(sql.text) });
+  const attempt = (sql: Fragment) => ({ sql, parsed: parseAroundBody(sql.text) });
   if (!placeholders) return attempt(written);
   const fill = () => {
     const text = fillPlaceholders(written.text, placeholders.style, (name) => placeholders.valueOf(name, written.span));

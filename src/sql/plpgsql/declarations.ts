@@ -9,13 +9,18 @@ export interface Declaration {
 const OPENS_STATEMENT = new Set(['', ';', '>', 'begin', 'then', 'else', 'loop', 'declare']);
 const ENDS_TYPE = new Set([';', ':', '=', 'default', 'not', 'collate']);
 
-/** What each block declares, in the order of their BEGINs. The parser's tree lists variables without their block. */
+/**
+ * What each block declares, in the order of their BEGINs. The parser's tree lists variables without their block.
+ * The blocks after the last DECLARE are left out.
+ */
 export function declarationsByBlock(body: string): Declaration[][] {
   const blocks: Declaration[][] = [];
   let declared: Declaration[] | undefined;
   let current: Token[] = [];
   let previous = '';
+  const lastDeclare = Array.from(body.matchAll(/declare/gi)).at(-1)?.index ?? -1;
   for (const token of tokens(body)) {
+    if (!declared && token.start > lastDeclare) break;
     const opensStatement = OPENS_STATEMENT.has(previous) || blocks.length === 0;
     if (token.text === 'begin' && opensStatement) {
       blocks.push(declared ?? []);

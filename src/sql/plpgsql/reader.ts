@@ -256,7 +256,7 @@ export class ProgramReader {
   private find(query: string): number | undefined {
     const { text } = this.body;
     const skipped = query.startsWith('SELECT') ? 'SELECT'.length : 0;
-    const [anchor = ''] = query.slice(skipped).split('      ');
+    const [anchor = ''] = query.slice(skipped).split('      ', 1);
     const limit = this.lineStarts.find((start) => start > this.cursor + 2000) ?? text.length;
     for (
       let at = text.indexOf(anchor, this.cursor + skipped);

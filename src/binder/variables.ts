@@ -1,10 +1,21 @@
 import type { Expr, Site } from '../catalog/expression.js';
 import type { Routine, SqlType } from '../catalog/model.js';
+import { byObject } from '../source/memo.js';
 import { type Program, someStep } from '../sql/plpgsql/program.js';
 import type { Variables } from './context.js';
 import { fieldOf } from './names.js';
 
 const LANGUAGE_VARIABLES = /^(found|new|old|tg_\w+|sqlstate|sqlerrm)$/;
+
+/** What no block declares is a parameter, or the language's own: FOUND, NEW, TG_TAG, SQLSTATE. */
+const undeclaredSlotsOf = byObject(({ body, variables }: Program) => {
+  const isDeclared = (slot: number) => someStep(body, (step) => step.kind === 'block' && step.declares.includes(slot));
+  return variables.flatMap((variable, slot) =>
+    variable && variable.type === undefined && (LANGUAGE_VARIABLES.test(variable.name) || !isDeclared(slot))
+      ? [slot]
+      : [],
+  );
+});
 
 /** The parameters and variables in view at a point of a routine's body or a DO block. */
 export class VariableScope implements Variables {
@@ -26,13 +37,7 @@ export class VariableScope implements Variables {
     );
     this.labels = routine ? [{ name: routine.name, slots: [...this.visible] }] : [];
     if (!program) return;
-    // What no block declares is the language's own: FOUND, NEW, TG_TAG, SQLSTATE.
-    const isDeclared = (slot: number) =>
-      someStep(program.body, (step) => step.kind === 'block' && step.declares.includes(slot));
-    for (const [slot, variable] of program.variables.entries()) {
-      if (slot < parameters.length || !variable || variable.type !== undefined) continue;
-      if (LANGUAGE_VARIABLES.test(variable.name) || !isDeclared(slot)) this.visible.push(slot);
-    }
+    for (const slot of undeclaredSlotsOf(program)) if (slot >= parameters.length) this.visible.push(slot);
   }
 
   /** Runs something with a block's variables in view. */

@@ -38,17 +38,18 @@ export function loadProject(history: History, disk: Disk, stdin: Uint8Array = ne
   let size = 0;
 
   const load = (path: string): SourceFile => {
-    const known = loaded.get(identity(path));
+    const [key, name] = [identity(path), shown(path)];
+    const known = loaded.get(key);
     if (known) return known;
     const bytes = path === STDIN ? stdin : disk.bytes(path);
     size += bytes.length;
     if (size > LARGEST_HISTORY)
       throw new InputError(
-        `Cannot read ${shown(path)}: with it the history is over the limit of ${LARGEST_HISTORY / MEGABYTE} MB. Name the files that hold the schema.`,
+        `Cannot read ${name}: with it the history is over the limit of ${LARGEST_HISTORY / MEGABYTE} MB. Name the files that hold the schema.`,
       );
-    const text = decodeSql(shown(path), bytes);
-    const file = sqlFile(shown(path), history.includes?.toPsql(text) ?? text, diagnostics);
-    loaded.set(identity(path), file);
+    const text = decodeSql(name, bytes);
+    const file = sqlFile(name, history.includes?.toPsql(text) ?? text, diagnostics);
+    loaded.set(key, file);
     return file;
   };
 

@@ -13,7 +13,7 @@ const ARCHIVES = [
 ];
 
 export function decodeSql(shownPath: string, bytes: Uint8Array): string {
-  const head = String.fromCharCode(...bytes.subarray(0, 300));
+  const head = Buffer.from(bytes.subarray(0, 300)).toString('latin1');
   const archive = ARCHIVES.find(({ offset, magic }) => head.startsWith(magic, offset));
   if (archive) throw new InputError(`Cannot read ${shownPath}: ${archive.problem}`);
   try {

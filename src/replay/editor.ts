@@ -67,7 +67,7 @@ export class Editor {
       needs: [],
       partOf: [],
     };
-    const object = { ...entry, ...draft } as unknown as T;
+    const object = Object.assign(entry, draft) as unknown as T;
     this.byId.set(id, object);
     this.journal.assign<Entry>(object, { dropped: false });
     register(object, this.catalog, this.journal);
@@ -124,10 +124,9 @@ export class Editor {
   }
 
   private index(object: CatalogObject): void {
-    for (const other of [...object.needs, ...object.partOf]) {
-      this.dependents.set(other, (this.dependents.get(other) ?? new Set()).add(object));
-      if (object.kind === 'table')
-        this.dependentTables.set(other, (this.dependentTables.get(other) ?? new Set()).add(object));
+    for (const dependents of object.kind === 'table' ? [this.dependents, this.dependentTables] : [this.dependents]) {
+      for (const other of object.needs.concat(object.partOf))
+        if (!dependents.get(other)?.add(object)) dependents.set(other, new Set<CatalogObject>().add(object));
     }
   }
 

@@ -18,6 +18,12 @@ export interface Path {
   readonly atoms: readonly Atom[];
 }
 
+interface Equality {
+  readonly column: ColumnTerm;
+  readonly other: Term;
+  readonly atom: Comparison;
+}
+
 const MOST_PATHS = 300;
 
 /** Where an AND would make too many, it stands as one unknown condition and `onLimit` is called. */
@@ -40,14 +46,15 @@ export function pathsOf(predicate: Predicate, onLimit?: () => void): Path[] {
 }
 
 /** Each equality that has a column on one side, from the side of that column. */
-export function equalitiesOf({
-  atoms,
-}: Path): { readonly column: ColumnTerm; readonly other: Term; readonly atom: Comparison }[] {
-  return atoms.flatMap((atom) => {
-    if (atom.kind !== 'compare' || atom.operator !== '=') return [];
-    const sides = [[atom.left, atom.right] as const, [atom.right, atom.left] as const];
-    return sides.flatMap(([column, other]) => (column.kind === 'column' ? [{ column, other, atom }] : []));
-  });
+export function equalitiesOf({ atoms }: Path): Equality[] {
+  const equalities: Equality[] = [];
+  for (const atom of atoms) {
+    if (atom.kind !== 'compare' || atom.operator !== '=') continue;
+    const { left, right } = atom;
+    if (left.kind === 'column') equalities.push({ column: left, other: right, atom });
+    if (right.kind === 'column') equalities.push({ column: right, other: left, atom });
+  }
+  return equalities;
 }
 
 /** The columns that the path compares with the caller. A setting of any name is the caller, next to a user's column. */
@@ -59,12 +66,14 @@ export const callerColumnsOf = byObject((path: Path): readonly ColumnTerm[] => {
 
 /** A row, and the rows that the path's conditions link it to, directly or through any other but `apart`. */
 export function linkedRows(row: RowVariable, { atoms }: Path, apart?: RowVariable): Set<RowVariable> {
-  // An inequality leaves every other tenant in.
-  const links = atoms
-    .filter((atom) => atom.kind !== 'compare' || atom.operator !== '<>')
-    .map((atom) => columnsOf(atom).flatMap((column) => (column.row === apart ? [] : [column.row])));
+  const links = atoms.map(rowsLinkedBy).filter(({ length }) => length > 1);
   const linked = new Set([row]);
-  for (const each of linked)
-    for (const link of links) if (link.includes(each)) for (const other of link) linked.add(other);
+  for (const each of row === apart ? [] : linked)
+    for (const link of links) if (link.includes(each)) for (const other of link) if (other !== apart) linked.add(other);
   return linked;
 }
+
+/** An inequality leaves every other tenant in. */
+const rowsLinkedBy = byObject((atom: Atom) =>
+  atom.kind === 'compare' && atom.operator === '<>' ? [] : [...new Set(columnsOf(atom).map(({ row }) => row))],
+);

@@ -68,9 +68,12 @@ export function isIdentity(term: Term): boolean {
   if (term.kind === 'database-role') return true;
   const name =
     term.kind === 'claim' ? term.path.at(-1) : term.kind === 'setting' ? term.name.split('.').at(-1) : undefined;
-  const words = (name ?? '')
-    .toLowerCase()
-    .split('_')
-    .filter((word) => word !== 'id');
-  return IDENTITY_WORDS.includes(words.at(-1) ?? '');
+  if (name === undefined) return false;
+  if (IDENTITY_WORDS.includes(name)) return true;
+  return IDENTITY_WORDS.includes(
+    name
+      .toLowerCase()
+      .split('_')
+      .findLast((word) => word !== 'id') ?? '',
+  );
 }

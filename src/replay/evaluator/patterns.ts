@@ -55,6 +55,7 @@ function searchesOf(pattern: string, flags: string): RegExp[] {
 
 /** The same pattern with a backslash as its escape character. */
 export function withBackslashEscape(pattern: string, character: string): string {
+  if (character === '\\') return pattern;
   let isEscaped = false;
   return pattern.replace(/./gs, (char) => {
     isEscaped = !isEscaped && char === character;

@@ -1,6 +1,7 @@
 import { TEMPORARY_SCHEMA } from '../../catalog/lookup.js';
 import type { Relation, Routine, RoutineSource } from '../../catalog/model.js';
 import { nameOf, tokens } from '../../sql/lexer.js';
+import { NameCache } from '../name-cache.js';
 import type { Session } from '../session.js';
 
 const CHANGING_WORDS = [
@@ -57,7 +58,13 @@ export function mayChangeCatalog(text: string, session: Session): boolean {
   return mayChange(vocabularyOf(text), session, new Set());
 }
 
-export function routineMayChangeCatalog(routine: Routine, session: Session, seen = new Set<Routine>()): boolean {
+const verdicts = new NameCache<Routine, boolean>();
+
+export function routineMayChangeCatalog(routine: Routine, session: Session): boolean {
+  return verdicts.get(routine, session, () => routineMayChange(routine, session, new Set()));
+}
+
+function routineMayChange(routine: Routine, session: Session, seen: Set<Routine>): boolean {
   const { source } = routine;
   if (!source || seen.has(routine)) return false;
   return mayChange(vocabularyOfBody(source), session, seen.add(routine));
@@ -81,14 +88,15 @@ export function tablesWrittenBy(text: string, session: Session): Relation[] {
 }
 
 function routinesNamed(names: ReadonlySet<string>, { catalog }: Session): Routine[] {
-  return [...catalog.schemas.values()].flatMap(({ routines }) =>
-    [...names].flatMap((name) => routines.get(name) ?? []),
-  );
+  const found: Routine[] = [];
+  for (const { routines } of catalog.schemas.values())
+    if (routines.size > 0) for (const name of names) if (routines.has(name)) found.push(...(routines.get(name) ?? []));
+  return found;
 }
 
 function mayChange({ words, calls }: Vocabulary, session: Session, seen: Set<Routine>): boolean {
   const { schemas } = session.catalog;
   const temporary = schemas.get(TEMPORARY_SCHEMA)?.relations.keys() ?? [];
   if ([...CHANGING_WORDS, ...temporary].some((word) => words.has(word))) return true;
-  return routinesNamed(calls, session).some((routine) => routineMayChangeCatalog(routine, session, seen));
+  return routinesNamed(calls, session).some((routine) => routineMayChange(routine, session, seen));
 }

@@ -45,11 +45,12 @@ export function addConstraints(session: Session, table: Table, written: readonly
     conname: node.conname ?? written.find((each) => each.node.conname && shapeOf(each) === shape)?.node.conname,
   });
   for (const type of ORDER) {
-    for (const { node, column } of written.filter((each) => each.node.contype === type)) {
+    for (const { node, column } of written) {
+      if (node.contype !== type) continue;
       const names = column === undefined ? strings(node.fk_attrs ?? node.keys) : [column];
       const existing = table.constraints.find(({ name }) => name === node.conname);
       const isKey = type === 'CONSTR_PRIMARY' || type === 'CONSTR_UNIQUE';
-      const shape = shapeOf({ node, column });
+      const shape = isKey ? shapeOf({ node, column }) : '';
       if (isKey && keysMade.has(shape)) continue;
       if (isKey) keysMade.add(shape);
       if (existing) refuseDuplicate(session, existing, isKey ? 'duplicate_table' : 'duplicate_object');

@@ -48,7 +48,7 @@ const HANDLERS: Handlers = {
 };
 
 export function executeStatement({ node }: Statement, session: Session, frame: Frame | undefined): Rows | undefined {
-  session.announcements.length = 0;
+  if (session.announcements.length > 0) session.announcements = [];
   visit(HANDLERS, node, session);
   if ('CallStmt' in node && node.CallStmt.funccall) callProcedure({ FuncCall: node.CallStmt.funccall }, session, frame);
   const rows = runDataStatement(node, session, frame);

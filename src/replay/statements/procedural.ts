@@ -74,6 +74,7 @@ function handBack({ routines: [routine], args, argNames }: CallExpr, result: Val
 
 /** Runs the ddl_command_end triggers for what the last statement announced. What they do announces nothing. */
 export function fireEventTriggers(session: Session): void {
+  if (session.announcements.length === 0) return;
   const commands = session.announcements.splice(0);
   const tag = commands[0]?.tag;
   if (tag === undefined || session.event) return;

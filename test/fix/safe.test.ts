@@ -195,6 +195,17 @@ describe('hoisting', () => {
     expect(await outcomesOf(history, sql, ['select id from memos'])).toEqual([[], [{ id: 1 }], []]);
   });
 
+  test('a call with a lookup among its arguments is hoisted, and then the calls in the lookup', async () => {
+    const history = `${NOTES}
+      create schema private; grant usage on schema private to public;
+      create table private.names as select '${ANN}'::uuid as id, 'ann' as name; grant select on private.names to public;
+      ${pinned('is_staff(name text) returns boolean', "select name = 'ann'")}
+      ${policy('is_staff((select name from private.names where id = auth.uid()))')}`;
+    const { sql, mended } = await fixesOf(history);
+    expect(mended).toEqual(['policy-per-row-call']);
+    expect(await outcomesOf(history, sql, ['select id from notes'])).toEqual([[], [{ id: 1 }], []]);
+  });
+
   test.each([
     [
       /make the policy "adds" recurse/,

@@ -1,7 +1,7 @@
 // The calls in a policy that give the same for every row, and that Postgres still makes for each.
 import type { CallExpr, Expr, Query, Source } from '../../catalog/expression.js';
 import { type Clause, COMMANDS, type Policy, type Routine } from '../../catalog/model.js';
-import { someExpr, sourcesUsedBy, walk } from '../../catalog/walk.js';
+import { operandsOf, someExpr, sourcesUsedBy, walk, withoutSelect } from '../../catalog/walk.js';
 import { bodyOf } from '../bodies.js';
 import type { Model } from '../model.js';
 import { clausesOf, rolesBoundBy } from '../grants/policy-uses.js';
@@ -19,6 +19,10 @@ export function findPerRowCalls({ expr: root }: Clause): CallExpr[] {
   const cover = (part: Expr | Query) => {
     walk(part, { expr: (each) => void once.add(each) });
   };
+  const coverUpToSubqueries = (expr: Expr) => {
+    if (expr.kind !== 'subquery') once.add(expr);
+    operandsOf(expr).forEach(coverUpToSubqueries);
+  };
   walk(root, {
     source(source) {
       if (source.kind === 'function') once.add(source.call);
@@ -27,6 +31,8 @@ export function findPerRowCalls({ expr: root }: Clause): CallExpr[] {
     expr(expr) {
       if (once.has(expr)) return;
       if (expr.kind === 'subquery' && runsOnce(expr.query)) cover(expr.query);
+      // `(select f(...))` runs once, though a lookup among the arguments has rows of its own.
+      else if (withoutSelect(expr) !== expr && !usesOuterRow(expr)) coverUpToSubqueries(withoutSelect(expr));
       else if (expr.kind === 'call' && isSameForAllRows(expr)) {
         calls.push(expr);
         cover(expr);

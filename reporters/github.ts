@@ -3,6 +3,7 @@ import { splitHelp } from './help.js';
 import { placeName, repositoryPath } from './names.js';
 import { atLineStart, inline, sqlLine } from './printable.js';
 import type { Reporter } from './reporter.js';
+import { alertLevelOf, proofSentence } from './proof.js';
 import { summaryLine } from './summary.js';
 
 const COMMANDS: Record<Severity, string> = { error: 'error', warning: 'warning', info: 'notice' };
@@ -16,7 +17,7 @@ export const reportGithub: Reporter = ({ report }, { pathPrefix }) => {
   };
   return [
     ...report.findings.map((finding) =>
-      annotation(COMMANDS[finding.severity], finding.rule, finding.location, body(finding, pathPrefix)),
+      annotation(COMMANDS[alertLevelOf(finding)], finding.rule, finding.location, body(finding, pathPrefix)),
     ),
     ...report.diagnostics.map(({ code, location, message }) => annotation('notice', code, location, [prose(message)])),
     `${summaryLine(report)}\n`,
@@ -33,7 +34,8 @@ function body(finding: Finding, pathPrefix: string): string[] {
   const related = finding.related.map(({ message, location }) =>
     prose(`${placeName({ ...location, file: repositoryPath(location.file, pathPrefix) })}: ${message}`),
   );
-  const sections = [related, help.prose === '' ? [] : [prose(help.prose)], help.sql.map(sqlLine)];
+  const proof = finding.proof ? [prose(proofSentence(finding.proof))] : [];
+  const sections = [proof, related, help.prose === '' ? [] : [prose(help.prose)], help.sql.map(sqlLine)];
   return [prose(finding.message), ...sections.flatMap((lines) => (lines.length > 0 ? ['', ...lines] : []))];
 }
 

@@ -3,6 +3,7 @@ import { splitHelp } from './help.js';
 import { codeBlock, markdownTable, markdownText } from './markdown/escape.js';
 import { repositoryPath, subjectName } from './names.js';
 import type { Reporter } from './reporter.js';
+import { proofSentence } from './proof.js';
 import { summaryLine } from './summary.js';
 
 /** A comment on GitHub holds 65,536 characters. */
@@ -28,11 +29,11 @@ export const reportMarkdown: Reporter = ({ report }, { verbose, pathPrefix }) =>
   const lesser = fitting(
     report.findings
       .filter((finding) => !isInFull(finding))
-      .map(({ severity, rule, location, message }) => [
+      .map(({ severity, rule, location, message, proof }) => [
         severity,
         markdownText(rule),
         placeOf(location),
-        markdownText(message),
+        markdownText(proof ? `${message} ${proofSentence(proof)}` : message),
       ]),
   );
   return [
@@ -45,7 +46,7 @@ export const reportMarkdown: Reporter = ({ report }, { verbose, pathPrefix }) =>
 };
 
 function sectionOf(
-  { severity, rule, subject, location, message, related, help }: Finding,
+  { severity, rule, subject, location, message, related, help, proof }: Finding,
   placeOf: (location: Location | null) => string,
 ): string {
   const { prose, sql } = splitHelp(help);
@@ -57,6 +58,10 @@ function sectionOf(
     `### ${severity} ${markdownText(`${rule}: ${subjectName(subject)}`)}`,
     markdownText(message),
     places.map((place) => `- ${place}`).join('\n'),
+    proof ? markdownText(proofSentence(proof)) : '',
+    proof?.sql
+      ? `<details><summary>Repeat it in psql</summary>\n\n${codeBlock(proof.sql.trimEnd().split('\n'))}\n\n</details>`
+      : '',
     markdownText(prose),
     sql.length > 0 ? codeBlock(sql) : '',
   ];

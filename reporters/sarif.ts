@@ -5,6 +5,7 @@ import type { Reporter } from './reporter.js';
 import { physicalLocation, standInLocation } from './sarif/location.js';
 import { literal } from './sarif/message.js';
 import { LEVELS, ruleDescriptor, rulesOf } from './sarif/rules.js';
+import { alertLevelOf, proofSentence } from './proof.js';
 import { count, isGap } from './summary.js';
 
 /** GitHub refuses a run with more results. */
@@ -36,6 +37,7 @@ export const reportSarif: Reporter = (run, { pathPrefix }) => {
 };
 
 function result(finding: Finding, report: Report, pathPrefix: string) {
+  const { details, proof } = finding;
   const relatedLocations = finding.related.slice(0, MAX_RELATED).map(({ message, location }, index) => ({
     id: index + 1,
     message: { text: literal(message) },
@@ -44,8 +46,12 @@ function result(finding: Finding, report: Report, pathPrefix: string) {
   // GitHub shows a related location only where the message links to it.
   const links = relatedLocations.map(({ id, message }) => `[${message.text}](${id})`).join('\n');
   return {
-    level: LEVELS[finding.severity],
-    message: { text: [literal(finding.message), links, literal(finding.help)].filter(Boolean).join('\n\n') },
+    level: LEVELS[alertLevelOf(finding)],
+    message: {
+      text: [literal(finding.message), proof && literal(proofSentence(proof)), links, literal(finding.help)]
+        .filter(Boolean)
+        .join('\n\n'),
+    },
     locations: [
       {
         physicalLocation: physicalLocation(finding.location ?? standInLocation(finding, report), pathPrefix),
@@ -55,7 +61,7 @@ function result(finding: Finding, report: Report, pathPrefix: string) {
     relatedLocations,
     // The only key that GitHub matches alerts by.
     partialFingerprints: { primaryLocationLineHash: finding.fingerprint },
-    ...(finding.details && { properties: { details: finding.details } }),
+    ...((details ?? proof) && { properties: { details, proof } }),
   };
 }
 

@@ -27,9 +27,15 @@ export function summaryLine(report: Report): string {
   const found = [count(errors, 'error'), count(warnings, 'warning'), count(infos, 'info'), `${suppressed} suppressed`];
   if (known !== undefined) found.push(`${known} known`);
   const read = [count(files, 'file'), count(tables, 'table'), count(policies, 'policy', 'policies')];
-  const counts = `${found.join(', ')} (${read.join(', ')})`;
+  const counts = `${found.join(', ')} (${read.join(', ')})${proofCounts(report)}`;
   const verdict = isClean(report) ? `No ${known === undefined ? '' : 'new '}problems found` : reservation(report);
   return verdict === undefined ? counts : `${verdict}: ${counts}`;
+}
+
+function proofCounts({ summary: { proofs } }: Report): string {
+  if (!proofs) return '';
+  const { confirmed, refuted, inconclusive, swept } = proofs;
+  return `; ${confirmed} confirmed, ${refuted} refuted, ${inconclusive} inconclusive, ${count(swept, 'table')} swept`;
 }
 
 /** Why the counts may be too low. */

@@ -20,7 +20,7 @@ export const reportText: Reporter = ({ report, sourceLine, fixable }, { color, v
   const lines = maskedLines(sourceLine);
   const findings = fold(report.findings, {
     keyOf: ({ severity, rule }) => (verbose || severity === 'error' ? undefined : `${severity} ${rule}`),
-    inFull: (finding) => findingBlock(finding, lines, colors),
+    inFull: (finding) => findingBlock(finding, lines, colors, verbose),
     asOneLine: findingLine,
     heading: (first, folded) => findingHeading(first, foldNotice(folded), colors),
   });

@@ -5,6 +5,7 @@ import { probePolicyCycle } from './probe-policy-cycle.js';
 import { schemaDrift } from './schema-drift.js';
 import { supabaseAdvisor } from './supabase-advisor.js';
 import { tableBloat } from './table-bloat.js';
+import { provenLeak } from './proven-leak.js';
 import { unusedIndex } from './unused-index.js';
 
 /** The rules that `probe` runs. No other run gives them anything to report. */
@@ -17,4 +18,5 @@ export const LIVE_RULES: readonly Rule[] = [
   tableBloat,
   supabaseAdvisor,
   ...PROBE_RULES,
+  provenLeak,
 ];

@@ -43,8 +43,8 @@ export interface ProvenLeak {
   /** The one that lets it through, if a single one does. */
   readonly policy: Policy | undefined;
   readonly command: Command;
-  /** What happened, as a clause. */
-  readonly observed: string;
+  /** A statement that names the table failed on embedded Postgres. */
+  readonly isUncertain: boolean;
 }
 
 export type Claim =

@@ -4,7 +4,7 @@ import type { Config, Level } from '../config/config.js';
 import { didYouMean } from '../config/suggest.js';
 import { InputError } from '../source/input-error.js';
 
-export const COMMANDS = ['access', 'diff', 'fix', 'snapshot', 'explain', 'init', 'compile', 'probe'] as const;
+export const COMMANDS = ['access', 'diff', 'fix', 'snapshot', 'explain', 'init', 'compile', 'probe', 'prove'] as const;
 
 /** The formats of the commands that do not report findings. */
 const FORMATS: Partial<Record<(typeof COMMANDS)[number], readonly string[]>> = {
@@ -30,6 +30,7 @@ const OPTIONS = {
   live: { type: 'boolean' },
   'project-ref': { type: 'string' },
   url: { type: 'string' },
+  'emit-tests': { type: 'string' },
   baseline: { type: 'string' },
   'update-baseline': { type: 'boolean' },
   since: { type: 'string' },
@@ -61,6 +62,8 @@ export interface Arguments {
   readonly verbose: boolean;
   /** The API that `probe` asks. */
   readonly url: string | undefined;
+  /** The folder that `prove` writes pgTAP tests to. */
+  readonly emitTests: string | undefined;
   readonly baseline: { readonly file: string; readonly update: boolean } | undefined;
   readonly since: string | undefined;
   readonly staged: boolean;
@@ -114,6 +117,7 @@ export function parseArguments(args: readonly string[]): Arguments {
     config: last('config')?.value,
     verbose: last('verbose') !== undefined,
     url: last('url')?.value,
+    emitTests: last('emit-tests')?.value,
     baseline: baseline === undefined ? undefined : { file: baseline, update },
     since: last('since')?.value,
     staged: last('staged') !== undefined,
@@ -127,6 +131,7 @@ function refuseClashes(command: string | undefined, given: readonly Given[]): vo
   const first = (...names: string[]) => given.find(({ name }) => names.includes(name))?.name;
   if (first('url') && command !== 'probe')
     throw new InputError('--url belongs to probe. A connection string goes after --db-url.');
+  if (first('emit-tests') && command !== 'prove') throw new InputError('--emit-tests belongs to prove.');
   const ofFix = first('unsafe', 'dry-run');
   if (ofFix && command !== 'fix') throw new InputError(`--${ofFix} belongs to fix.`);
   if (first('dry-run') && first('output'))

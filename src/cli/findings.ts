@@ -14,5 +14,6 @@ export function reportFindings(
   for (const { format, file } of outputs)
     write(REPORTERS[format](run, { color: file === undefined && wantsColor(), verbose, pathPrefix }), file);
   const threshold = SEVERITIES.findIndex((severity) => severity === (failOn ?? run.config.failOn ?? 'error'));
-  return run.report.findings.some(({ severity }) => SEVERITIES.indexOf(severity) <= threshold) ? 1 : 0;
+  const standing = run.report.findings.filter(({ proof }) => proof?.status !== 'refuted');
+  return standing.some(({ severity }) => SEVERITIES.indexOf(severity) <= threshold) ? 1 : 0;
 }

@@ -39,10 +39,17 @@ export async function readStdin(): Promise<Uint8Array | undefined> {
   }
 }
 
-/** One line on a terminal, which the last step clears. */
+export function isTerminal(): boolean {
+  return isatty(process.stderr.fd) && process.env.TERM !== 'dumb';
+}
+
+/** One line on a terminal, which takes the place of the last. */
+export function showStatus(text: string): void {
+  if (isTerminal()) process.stderr.write(`\r\x1b[K${text}`);
+}
+
 export function showProgress(done: number, total: number): void {
-  if (!process.stderr.isTTY || process.env.TERM === 'dumb') return;
-  process.stderr.write(`\r\x1b[K${done < total ? `Applying to embedded Postgres: ${done} of ${total} files` : ''}`);
+  showStatus(done < total ? `Applying to embedded Postgres: ${done} of ${total} files` : '');
 }
 
 export function wantsColor(): boolean {

@@ -28,6 +28,7 @@ const COMMANDS: Record<Arguments['command'], () => Command | Promise<Command>> =
   explain: () => import('./commands/explain.js'),
   compile: () => import('./commands/compile.js'),
   probe: () => import('./commands/probe.js'),
+  prove: () => import('./commands/prove.js'),
   help: () => printing(USAGE),
   version: () => printing(`${packageJson.version}\n`),
 };

@@ -5,6 +5,7 @@ Usage
   safegres-lint access [table]      Show who can do what to which rows; takes paths too
   safegres-lint diff REF [path...]  Show what this branch does to access, since a git ref
   safegres-lint fix [path...]       Write a new migration that mends what can be mended safely
+  safegres-lint prove [path...]     Lint, then try each access finding on embedded Postgres
   safegres-lint init [path...]      Write a config, a pre-commit hook and a workflow
   safegres-lint snapshot [path...]  Print the tables, views, policies and functions as JSON
   safegres-lint explain [rule]      List the rules, or explain one
@@ -27,6 +28,7 @@ Options
   --live             The same, from DATABASE_URL or the PG* variables
   --project-ref REF  The same through Supabase's Management API, with SUPABASE_ACCESS_TOKEN
   --url URL          For probe: the project's API, asked with SUPABASE_PUBLISHABLE_KEY or SUPABASE_ANON_KEY
+  --emit-tests DIR   For prove: write each confirmed finding there as a pgTAP test
   --engine ENGINE    replay (default), or postgres to apply the files to embedded Postgres
   --unsafe           For fix: add the fixes that change who can do what
   --dry-run          For fix: print the migration, and write nothing

@@ -4,7 +4,7 @@ import { argumentTypes } from '../catalog/signature.js';
 import { maskSecrets } from '../source/secrets.js';
 import { headOf, SourceFile } from '../source/source-file.js';
 import { locationOf } from './locations.js';
-import type { Finding, Severity, Subject } from './report.js';
+import type { Finding, Proof, Severity, Subject } from './report.js';
 
 export const SEVERITIES: readonly Severity[] = ['error', 'warning', 'info'];
 
@@ -14,6 +14,7 @@ export interface Found {
   readonly problem: Problem;
   /** The path of its project. */
   readonly project: string;
+  readonly proof?: Proof;
 }
 
 /** With the finding that is made of it. */
@@ -61,7 +62,7 @@ export function toJudged(
   return ranked.sort((a, b) => order(a.keys, b.keys)).map(({ judged }) => judged);
 }
 
-function toFinding({ rule, problem }: Found, configured: Severity | undefined, fingerprint: string): Finding {
+function toFinding({ rule, problem, proof }: Found, configured: Severity | undefined, fingerprint: string): Finding {
   const [doubt] = problem.doubts ?? [];
   const graded = problem.severity ?? rule.level;
   const lowered =
@@ -90,6 +91,7 @@ function toFinding({ rule, problem }: Found, configured: Severity | undefined, f
     help: maskSecrets(problem.sql === undefined ? problem.help : `${problem.help}\n\n${problem.sql}`),
     fingerprint,
     ...(problem.details && { details: problem.details }),
+    ...(proof && { proof }),
   };
 }
 

@@ -26,6 +26,15 @@ export interface RelatedLocation {
   readonly location: Location;
 }
 
+/** What `prove` saw when it tried a finding on embedded Postgres. */
+export interface Proof {
+  readonly status: 'confirmed' | 'refuted' | 'inconclusive';
+  /** What happened, or why nothing could be shown. */
+  readonly observed: string;
+  /** A script that repeats it and rolls back. Empty if nothing was run. */
+  readonly sql: string;
+}
+
 export interface Finding {
   readonly rule: string;
   readonly severity: Severity;
@@ -37,6 +46,7 @@ export interface Finding {
   readonly help: string;
   readonly fingerprint: string;
   readonly details?: Readonly<Record<string, unknown>>;
+  readonly proof?: Proof;
 }
 
 /** Something that the run could not see, or had to assume. */
@@ -53,6 +63,8 @@ export interface Summary {
   readonly suppressed: number;
   /** Left out by a baseline, --since or --staged. Absent without those. */
   readonly known?: number;
+  /** From `prove`: the findings of each status, and the tables that were swept. */
+  readonly proofs?: Readonly<Record<Proof['status'] | 'swept', number>>;
   readonly files: number;
   readonly tables: number;
   readonly policies: number;

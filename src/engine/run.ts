@@ -2,18 +2,15 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { RULES } from '../../rules/index.js';
 import { limitsReached } from '../analysis/limits.js';
 import type { Config, Level } from '../config/config.js';
-import type { LoadedConfig } from '../config/load.js';
 import { documentViewOf } from '../safegres/view.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { adoptRule } from './adopt-rule.js';
-import type { App } from './application/application.js';
 import type { CustomRule } from './custom-rule.js';
 import type { Database } from './database.js';
-import { withoutRepeats } from './documents/problems.js';
-import { type Judged, toJudged } from './findings.js';
+import type { Found, Judged } from './findings.js';
 import { type Input, readConfig, readWithApp } from './input.js';
+import { grade, runRules } from './judge.js';
 import { reportedDiagnostic } from './locations.js';
-import { findProblems } from './problems.js';
 import type { Finding, Report, RuleInfo, Run, Summary } from './report.js';
 import { infoOf, RuleSet } from './rule-set.js';
 import { sift } from './suppressions.js';
@@ -24,12 +21,22 @@ export const VERSION = packageJson.version;
 export interface RunOptions extends Input {
   readonly levels?: Readonly<Record<string, Level>> | undefined;
   readonly customRules?: readonly CustomRule[] | undefined;
+  readonly review?: Review | undefined;
 }
 
 export interface LintRun extends Run {
   readonly config: Config;
   readonly judged: readonly Judged[];
 }
+
+/** Looks at what the rules have found, before it is reported, and may add to it. `kept` is what no suppression covers. */
+export type Review = (run: {
+  readonly databases: readonly Database[];
+  readonly found: readonly Found[];
+  readonly kept: ReadonlySet<Found>;
+  readonly rules: RuleSet;
+  readonly config: Config;
+}) => Promise<{ readonly found: readonly Found[]; readonly diagnostics: readonly Diagnostic[] }>;
 
 export async function runLint(options: RunOptions): Promise<LintRun> {
   const loaded = await readConfig(options);
@@ -39,7 +46,9 @@ export async function runLint(options: RunOptions): Promise<LintRun> {
   );
   const { databases, app } = await readWithApp(options, loaded);
   const reads = options.backend && options.backend.kind !== 'embedded' ? true : undefined;
-  const { judged, suppressed, files, inApp, diagnostics } = judge(databases, app, rules, loaded, reads);
+  const { found, files, inApp } = runRules(databases, app, rules);
+  const reviewed = await options.review?.({ databases, found, kept: new Set(sift(found, files, loaded, rules, reads).kept), rules, config: loaded.config });
+  const { judged, suppressed, diagnostics } = grade(reviewed?.found ?? found, files, rules, loaded, reads);
   const findings = judged.map(({ finding }) => finding);
   const report: Report = {
     version: 1,
@@ -47,6 +56,7 @@ export async function runLint(options: RunOptions): Promise<LintRun> {
     diagnostics: [
       ...databases.flatMap((database) => [...database.diagnostics, ...limitsReached(database.model)]),
       ...withoutRepeated(inApp?.diagnostics ?? [], databases),
+      ...(reviewed?.diagnostics ?? []),
       ...unknownNames(databases, loaded),
       ...diagnostics,
     ].map(reportedDiagnostic),
@@ -68,26 +78,6 @@ export async function runLint(options: RunOptions): Promise<LintRun> {
     fixable: fixableAmong(judged, databases),
     sourceLine: (path, line) => byPath.get(path)?.line(line),
   };
-}
-
-/** Runs the rules, and grades what is not suppressed. */
-export function judge(
-  databases: readonly Database[],
-  app: App | undefined,
-  rules: RuleSet,
-  loaded: LoadedConfig,
-  reads?: true,
-) {
-  const inApp = app?.check(rules.enabled);
-  const inDatabases = withoutRepeats(
-    databases.flatMap((database) => findProblems(database, rules)),
-    databases,
-  );
-  const found = [...inDatabases, ...(inApp?.found ?? [])];
-  const files = [...(inApp?.files ?? []), ...databases.flatMap((database) => database.files)];
-  const { kept, diagnostics } = sift(found, files, loaded, rules, reads);
-  const judged = toJudged(kept, rules.all, (rule) => rules.levelOf(rule));
-  return { judged, suppressed: found.length - kept.length, files, inApp, diagnostics };
 }
 
 /** The findings that `fix` will try to mend. It needs migrations to add to. */

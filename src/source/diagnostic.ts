@@ -9,6 +9,7 @@ export type DiagnosticCode =
   | 'ignored-input'
   | 'limit-reached'
   | 'assumed-input'
+  | 'unswept-table'
   | 'unused-suppression'
   | 'invalid-suppression'
   | 'unused-config';

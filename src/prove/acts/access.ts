@@ -1,0 +1,128 @@
+// Sets up one kind of access to a table, and gives the statements by which it could be had.
+import type { Intrusion } from '../../analysis/claims.js';
+import type { RowVariable } from '../../analysis/predicate/model.js';
+import type { Path } from '../../analysis/predicate/paths.js';
+import { admitsStrangers, type Way } from '../../analysis/rights/rights.js';
+import { fullName } from '../../catalog/quote.js';
+import { Obstacle } from '../outcome.js';
+import type { Scene } from '../scene.js';
+import type { Actor } from '../world/actor.js';
+import { VICTIM } from '../world/party.js';
+import { NO_PATH, routeOf, waysOf } from '../world/routes.js';
+import { type Row, valueOf } from '../world/row.js';
+import { shapeOf } from '../world/shape.js';
+import { Staging } from '../world/staging.js';
+import type { Door } from '../world/statements.js';
+import { NULL } from '../world/value.js';
+import { Wants } from '../world/wants.js';
+import { type Approach, changing, type Deed, deleting, editsOf, inserting, reading } from './deeds.js';
+
+const MOST_EDITS = 2;
+const MOST_CHECKS = 2;
+
+export interface Options {
+  /** What else the row must be like. */
+  readonly wants?: Wants | undefined;
+  readonly held?: RowVariable | undefined;
+  readonly mayTie?: boolean | undefined;
+  readonly door?: Door | undefined;
+}
+
+export interface Arranged {
+  readonly deeds: readonly Deed[];
+  readonly staging: Staging;
+  /** What the held row must be like. */
+  readonly held: Wants;
+  /** The row to be reached. Undefined for an insert. */
+  readonly row: Row | undefined;
+}
+
+export function wayOf({ model }: Scene, { table, caller, deed, path }: Intrusion): Way | undefined {
+  const ways = deed === 'move' ? waysOf(model, table, caller, 'update', 'check') : waysOf(model, table, caller, deed);
+  return ways.find((way) => way.path === path);
+}
+
+export async function arrange(
+  scene: Scene,
+  actor: Actor,
+  intrusion: Intrusion,
+  options: Options = {},
+): Promise<Arranged> {
+  const { table, deed } = intrusion;
+  const way = wayOf(scene, intrusion);
+  const path = way ? routeOf(way) : (intrusion.path ?? NO_PATH);
+  const approach = { scene, actor, door: options.door ?? { name: fullName(table) } };
+  if (deed === 'insert') return arrangeInsert(approach, intrusion, path, options);
+  if (deed === 'move') return arrangeMove(approach, intrusion, path);
+  const staging = new Staging(scene, path, { ...options, actor, owner: VICTIM });
+  const { row, held } = await staging.seed(fullName(table), options.wants);
+  const deeds = await { select: reading, delete: deleting, update: () => updating(approach, intrusion, row) }[deed](
+    approach,
+    row,
+  );
+  return { deeds, staging, held, row };
+}
+
+async function arrangeInsert(
+  approach: Approach,
+  intrusion: Intrusion,
+  path: Path,
+  options: Options,
+): Promise<Arranged> {
+  const { scene, actor } = approach;
+  const { table, scope } = intrusion;
+  const foreign = scope ? [scope.name] : [];
+  // A check that ties one column to the caller is passed by a row that is theirs in all but its scope.
+  const isMixed = scope !== undefined && !options.mayTie && (wayOf(scene, intrusion)?.ties.length ?? 0) > 0;
+  const owner = (isMixed ? actor.party : undefined) ?? VICTIM;
+  const staging = new Staging(scene, path, { ...options, actor, owner, foreign });
+  const asked = await staging.prepare();
+  const wants = foreign.reduce((each, name) => (asked.pins.has(name) ? each : each.fill(name, VICTIM)), asked);
+  const shape = await shapeOf(scene.lab, fullName(table));
+  const { deed, values } = await inserting(approach, { shape, party: owner, wants }, foreign);
+  const held = await staging.finish((column) => Promise.resolve(values.get(column) ?? NULL));
+  return { deeds: [deed], staging, held, row: undefined };
+}
+
+async function arrangeMove(
+  approach: Approach,
+  { table, caller, scope, from }: Intrusion,
+  check: Path,
+): Promise<Arranged> {
+  const { scene, actor } = approach;
+  if (!scope) throw new Obstacle(`no column says whose a row of ${fullName(table)} is`);
+  const owner = actor.party ?? VICTIM.fellow;
+  const olds = waysOf(scene.model, table, caller, 'update');
+  const old =
+    olds.find(({ path }) => path === from) ?? olds.find(({ gates, isUnknown }) => gates.length === 0 && !isUnknown);
+  const before = new Staging(scene, old ? routeOf(old) : NO_PATH, { actor, owner });
+  const { row } = await before.seed(fullName(table), new Wants().fill(scope.name));
+  const staging = new Staging(scene, check, { actor, owner, foreign: [scope.name] });
+  const deeds = await changing(approach, row, new Wants().fill(scope.name, VICTIM).and(await staging.prepare()));
+  const held = await staging.finish((column) => valueOf(scene, row, column));
+  staging.doubt ??= before.doubt;
+  return { deeds, staging, held, row };
+}
+
+/** Small changes, and then those that the check of the new row asks for, such as making it the actor's. */
+async function updating(approach: Approach, { table, caller }: Intrusion, row: Row): Promise<Deed[]> {
+  const { scene, actor } = approach;
+  const edits = (await editsOf(approach, row)).slice(0, MOST_EDITS);
+  const checks = waysOf(scene.model, table, caller, 'update', 'check')
+    .filter((way) => way.path.rows.length === 0 && way.path.atoms.length > 0 && way.gates.length === 0)
+    .sort((a, b) => Number(admitsStrangers(b)) - Number(admitsStrangers(a)))
+    .slice(0, MOST_CHECKS);
+  const asked: Wants[] = [];
+  for (const { path } of checks)
+    asked.push(await new Staging(scene, path, { actor, owner: VICTIM, mayTie: true }).prepare());
+  const [first = new Wants(), ...rest] = edits;
+  const deeds: Deed[] = [];
+  for (const wants of [first, ...asked.map((each) => each.and(first)), ...rest]) {
+    const found = await changing(approach, row, wants).catch((error: unknown) => {
+      if (error instanceof Obstacle) return [];
+      throw error;
+    });
+    deeds.push(...found.filter(({ sql }) => !deeds.some((deed) => deed.sql === sql)));
+  }
+  return deeds.sort((a, b) => Number(a.isBlind ?? false) - Number(b.isBlind ?? false));
+}

@@ -1,0 +1,51 @@
+import type { Intrusion } from '../../analysis/claims.js';
+import { nounOf } from '../../analysis/keys.js';
+import type { Model } from '../../analysis/model.js';
+import { wordsOf } from '../../analysis/names.js';
+import { scopesOf } from '../../analysis/tenancy/scopes.js';
+import type { Column, Relation } from '../../catalog/model.js';
+import { columnRolesOf } from '../world/column-roles.js';
+import type { Telling } from './perform.js';
+
+export const PAST: Record<Intrusion['deed'], string> = {
+  select: 'read',
+  insert: 'inserted',
+  update: 'updated',
+  delete: 'deleted',
+  move: 'moved',
+};
+
+export const verbOf = (deed: Intrusion['deed']) => (deed === 'select' ? 'read' : deed);
+
+export const labelOf = ({ schema, name }: Relation) => `${schema.name}.${name}`;
+
+/** "1 invoice", where the table's name is a plain English plural, and else "1 row of public.Rechnung". */
+export function rowsOf(table: Relation, rows: number): string {
+  if (labelOf(table) === 'storage.objects') return rows === 1 ? '1 file' : `${rows} files`;
+  const isPlain = /^[a-z_]+[^su_]s$/.test(table.name) && !/(ch|sh|x|s)es$/.test(table.name);
+  if (isPlain) return `${rows} ${rows === 1 ? wordsOf(table.name).join(' ') : table.name.replaceAll('_', ' ')}`;
+  return `${rows} ${rows === 1 ? 'row' : 'rows'} in ${labelOf(table)}`;
+}
+
+/** What a row belongs to by this column: "user", "org". */
+export function holderOf(model: Model, column: Column): string {
+  const isOwners = column.relation.origin === 'platform' || columnRolesOf(model).isUser(column);
+  const scope =
+    column.relation.kind === 'table'
+      ? scopesOf(model, column.relation).find((each) => each.column === column)
+      : undefined;
+  return isOwners || scope?.kind === 'owner' ? 'user' : nounOf(column);
+}
+
+/** `holder` is whose the row is, such as "org B". */
+export function tellingOf(
+  deed: Intrusion['deed'],
+  table: Relation,
+  holder: string | undefined,
+): Omit<Telling, 'doubt'> {
+  const whose = holder === undefined ? '' : ` ${deed === 'move' ? 'to' : deed === 'insert' ? 'for' : 'of'} ${holder}`;
+  return {
+    did: (rows) => `${PAST[deed]} ${rowsOf(table, rows)}${whose}`,
+    tried: `${verbOf(deed)} ${rowsOf(table, 1)}${whose}`,
+  };
+}

@@ -1,0 +1,98 @@
+// What tells Postgres who is calling: PostgREST's token, or the settings that a server makes.
+import { bodyOf } from '../../analysis/bodies.js';
+import type { Model } from '../../analysis/model.js';
+import { wordsOf } from '../../analysis/names.js';
+import type { SessionTerm } from '../../analysis/predicate/model.js';
+import { isIdentity, sessionTermOf } from '../../analysis/predicate/session.js';
+import type { Expr, Query } from '../../catalog/expression.js';
+import type { Routine } from '../../catalog/model.js';
+import { quoteText } from '../../catalog/quote.js';
+import { walk, withoutCasts } from '../../catalog/walk.js';
+import type { Actor } from './actor.js';
+import { columnRolesOf, isNumeric } from './column-roles.js';
+
+const TOKEN = 'request.jwt.claims';
+const USER_METADATA = 'user_metadata';
+
+/** What a claim or a setting is for this actor. Undefined if they have none. */
+export function sessionValueOf(model: Model, input: SessionTerm, actor: Actor): string | undefined {
+  const { party, role, isMember } = actor;
+  if (input.kind === 'database-role') return role;
+  const name = input.kind === 'claim' ? input.path.join('.') : input.name;
+  if (name === 'role') return role;
+  if (!party || name.startsWith(USER_METADATA) || name.startsWith('request.')) return undefined;
+  const roles = columnRolesOf(model);
+  const column = roles.compared.find((each) => isSame(each.input, input))?.column;
+  const last = wordsOf(name).at(-1);
+  if (last === 'email') return party.email;
+  if (last !== 'phone' && (isIdentity(input) || (column && roles.isUser(column))))
+    return (column ? isNumeric(column) : roles.areUsersNumbered) ? party.number : party.user;
+  // On Supabase, someone who has just signed up has no tenant in their token.
+  if ((!column && last !== 'id') || (!isMember && model.catalog.platform === 'supabase')) return undefined;
+  return (column ? isNumeric(column) : roles.areUsersNumbered) ? party.number : party.key;
+}
+
+function isSame(a: SessionTerm, b: SessionTerm): boolean {
+  if (a.kind === 'claim') return b.kind === 'claim' && a.path.join() === b.path.join();
+  return a.kind === 'setting' && b.kind === 'setting' && a.name === b.name;
+}
+
+/** The settings of a request, each with SQL for its value. */
+export function settingsOf(model: Model, actor: Actor): Map<string, string> {
+  const read = settingsReadIn(model);
+  const settings = new Map<string, string>();
+  if (model.catalog.platform === 'supabase') settings.set(TOKEN, tokenSql(model, actor));
+  for (const [name, input] of actor.party || model.catalog.platform === 'supabase' ? read : []) {
+    const value = input.kind === 'claim' && input.path.length === 0 ? undefined : sessionValueOf(model, input, actor);
+    if (input.kind === 'claim' && input.path.length === 0) settings.set(name, tokenSql(model, actor));
+    else if (value !== undefined) settings.set(name, quoteText(value));
+  }
+  return settings;
+}
+
+function tokenSql(model: Model, actor: Actor): string {
+  const { party, role, metadata } = actor;
+  const token: Record<string, unknown> = party ? { role, aud: role, aal: 'aal1', is_anonymous: false } : { role };
+  const compared = columnRolesOf(model).compared.flatMap(({ input }) => (input.kind === 'claim' ? [input.path] : []));
+  for (const path of [['sub'], ['email'], ...compared]) {
+    const value = sessionValueOf(model, { kind: 'claim', path }, actor);
+    if (value !== undefined) put(token, path, value);
+  }
+  const text = quoteText(JSON.stringify(token));
+  return metadata ? `(${text}::jsonb || jsonb_build_object('${USER_METADATA}', ${metadata}))::text` : text;
+}
+
+function put(document: Record<string, unknown>, [key, ...rest]: readonly string[], value: string): void {
+  if (key === undefined || key === '__proto__') return;
+  const inner = Object.hasOwn(document, key) ? document[key] : (document[key] = rest.length === 0 ? value : {});
+  if (typeof inner === 'object' && inner !== null) put(inner as Record<string, unknown>, rest, value);
+}
+
+const known = new WeakMap<Model, Map<string, SessionTerm>>();
+
+/** The custom settings that policies, views, defaults and triggers read, however deep in helpers. */
+function settingsReadIn(model: Model): Map<string, SessionTerm> {
+  const cached = known.get(model);
+  if (cached) return cached;
+  const read = new Map<string, SessionTerm>();
+  const tables = model.catalog.tables();
+  const routines = new Set<Routine>(tables.flatMap(({ triggers }) => triggers.flatMap(({ routine }) => routine ?? [])));
+  const visit = (root: Expr | Query | undefined) => {
+    if (root) walk(root, { expr: note });
+  };
+  const note = (expr: Expr) => {
+    if (expr.kind !== 'call') return;
+    for (const routine of expr.routines) if (routine.origin === 'project') routines.add(routine);
+    const name = expr.name === 'current_setting' && expr.args[0] ? withoutCasts(expr.args[0]) : undefined;
+    const input = sessionTermOf(expr);
+    if (input && name?.kind === 'constant' && String(name.value).includes('.')) read.set(String(name.value), input);
+  };
+  for (const { policies, columns } of tables) {
+    for (const { using, check } of policies) [using?.expr, check?.expr].forEach(visit);
+    for (const column of columns) visit(column.default?.expr);
+  }
+  for (const { query } of model.catalog.views()) visit(query);
+  for (const routine of routines) bodyOf(routine)?.evaluates.forEach(visit);
+  known.set(model, read);
+  return read;
+}

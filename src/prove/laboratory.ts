@@ -4,7 +4,7 @@ import type { Reply } from '../postgres/embedded/messages.js';
 import { Lost } from '../postgres/embedded/sandbox.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { maskSecrets } from '../source/secrets.js';
-import { inconclusive, Obstacle, type Outcome } from './outcome.js';
+import { describeFailure, inconclusive, Obstacle, type Outcome } from './outcome.js';
 
 /** In milliseconds, for all the attempts at one finding or one table. */
 export const TIME_LIMIT = 20_000;
@@ -78,9 +78,13 @@ export class Laboratory {
     return cell === undefined ? undefined : (JSON.parse(cell) as T);
   }
 
-  /** The same, for a query whose answer no experiment changes. */
+  /** The same, for a query that should not fail and whose answer no experiment changes. */
   async recall<T>(sql: string): Promise<T | undefined> {
-    if (!this.answers.has(sql)) this.answers.set(sql, await this.ask(sql));
+    if (!this.answers.has(sql)) {
+      const { failure, cells: [cell] = [] } = await this.attempt(sql);
+      if (failure) throw new Obstacle(`the catalog could not be read: ${describeFailure(failure)}`);
+      this.answers.set(sql, cell === undefined ? undefined : JSON.parse(cell));
+    }
     return this.answers.get(sql) as T | undefined;
   }
 

@@ -1,3 +1,6 @@
+import { withoutValues } from '../postgres/embedded/failures.js';
+import type { Failure } from '../postgres/embedded/messages.js';
+
 /** A line of the script that repeats an attempt. */
 export type Step =
   | { readonly kind: 'note'; readonly text: string }
@@ -28,4 +31,8 @@ export const inconclusive = (observed: string): Verdict => ({ status: 'inconclus
 /** A refuted finding stops failing the run, so a denial counts only where nothing else may explain it. */
 export function denied(observed: string, doubt: string | undefined): Verdict {
   return doubt === undefined ? { status: 'refuted', observed } : inconclusive(`${observed}, but ${doubt}`);
+}
+
+export function describeFailure(failure: Failure): string {
+  return `${withoutValues(failure, '')} (${failure.code})`;
 }

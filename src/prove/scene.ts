@@ -1,9 +1,7 @@
 import type { Model } from '../analysis/model.js';
 import { quoteText } from '../catalog/quote.js';
-import { withoutValues } from '../postgres/embedded/failures.js';
-import type { Failure } from '../postgres/embedded/messages.js';
 import type { Laboratory } from './laboratory.js';
-import { inconclusive, Obstacle, type Outcome, type Step, type Verdict } from './outcome.js';
+import { describeFailure, inconclusive, Obstacle, type Outcome, type Step, type Verdict } from './outcome.js';
 import type { Row } from './world/row.js';
 import type { Value } from './world/value.js';
 
@@ -84,8 +82,4 @@ const settingIn = (sql: string) => sql.split("'", 2)[1] ?? '';
 
 export function stashingSql(setting: string, query: string): string {
   return `select set_config(${quoteText(setting)}, (${query})::text, true)`;
-}
-
-export function describeFailure(failure: Failure): string {
-  return `${withoutValues(failure, '')} (${failure.code})`;
 }

@@ -1,7 +1,7 @@
 // Sends a statement as the actor, and reads off what Postgres did.
 import type { Failure } from '../../postgres/embedded/messages.js';
-import { confirmed, denied, inconclusive, Obstacle, type Verdict } from '../outcome.js';
-import { describeFailure, type Scene } from '../scene.js';
+import { describeFailure, confirmed, denied, inconclusive, Obstacle, type Verdict } from '../outcome.js';
+import type { Scene } from '../scene.js';
 import { type Actor, become } from '../world/actor.js';
 import type { Deed } from './deeds.js';
 

@@ -1,8 +1,8 @@
 // Puts rows into the database, as its owner.
 import { quoteName } from '../../catalog/quote.js';
 import type { Failure, Reply } from '../../postgres/embedded/messages.js';
-import { Obstacle } from '../outcome.js';
-import { describeFailure, type Scene } from '../scene.js';
+import { describeFailure, Obstacle } from '../outcome.js';
+import type { Scene } from '../scene.js';
 import { columnRolesOf } from './column-roles.js';
 import { draftOf, type Request, unfinishedKey } from './draft.js';
 import { type Party, partyWith } from './party.js';

@@ -56,7 +56,7 @@ select json_build_object(
       'default', coalesce((select pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid = c.oid and adnum = attnum), t.typdefault),
       'isReferenced', exists (select from pg_constraint where confrelid = c.oid and attnum = any (confkey)),
       'labels', array(select enumlabel from pg_enum where enumtypid in (t.oid, t.typbasetype, t.typelem) order by enumsortorder),
-      'checks', array(select pg_get_expr(conbin, 0) from pg_constraint where contypid in (t.oid, t.typbasetype) and contype = 'c'))
+      'checks', array(select pg_get_expr(conbin, 0) from pg_constraint where contypid in (t.oid, t.typbasetype) and conrelid = 0 and contype = 'c'))
     from pg_attribute join pg_type t on t.oid = atttypid
     where attrelid = c.oid and attnum > 0 and not attisdropped order by attnum),
   'checks', array_remove(

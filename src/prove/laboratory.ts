@@ -20,6 +20,8 @@ export class Laboratory {
   private database: EmbeddedDatabase | undefined;
   private starts = 0;
   private deadline = Infinity;
+  /** Savepoints and rollbacks go with the next statement, as each trip costs more than they do. */
+  private pending: string[] = [];
   private readonly answers = new Map<string, unknown>();
 
   constructor(
@@ -37,6 +39,7 @@ export class Laboratory {
   async stop(): Promise<void> {
     await this.database?.stop();
     this.database = undefined;
+    this.pending = [];
   }
 
   /** Runs it in a transaction that is rolled back. */
@@ -65,10 +68,10 @@ export class Laboratory {
   /** Runs SQL, which is taken back if it fails or its reply is not wanted. */
   async attempt(sql: string, isWanted: (reply: Reply) => boolean = () => true): Promise<Reply> {
     if (performance.now() > this.deadline) throw new Obstacle(`it took more than ${this.timeLimit / 1000} s`);
-    await this.session.require('savepoint attempt');
-    const reply = await this.session.run(sql, true, this.timeLimit);
-    const isKept = !reply.failure && isWanted(reply);
-    await this.session.require(`${isKept ? '' : 'rollback to attempt; '}release attempt`);
+    const prelude = [...this.pending.splice(0), 'savepoint attempt'].join('; ');
+    const reply = await this.session.run(sql, true, this.timeLimit, prelude);
+    if (reply.failure || !isWanted(reply)) this.pending.push('rollback to attempt');
+    this.pending.push('release attempt');
     return reply;
   }
 
@@ -78,12 +81,12 @@ export class Laboratory {
     return cell === undefined ? undefined : (JSON.parse(cell) as T);
   }
 
-  /** The same, for a query that should not fail and whose answer no experiment changes. */
-  async recall<T>(sql: string): Promise<T | undefined> {
+  /** The same, for a query whose answer no experiment changes. It is not meant to fail, unless there is a way round. */
+  async recall<T>(sql: string, ifItFails?: () => Promise<T>): Promise<T | undefined> {
     if (!this.answers.has(sql)) {
       const { failure, cells: [cell] = [] } = await this.attempt(sql);
-      if (failure) throw new Obstacle(`the catalog could not be read: ${describeFailure(failure)}`);
-      this.answers.set(sql, cell === undefined ? undefined : JSON.parse(cell));
+      if (failure && !ifItFails) throw new Obstacle(`the catalog could not be read: ${describeFailure(failure)}`);
+      this.answers.set(sql, failure ? await ifItFails?.() : cell && JSON.parse(cell));
     }
     return this.answers.get(sql) as T | undefined;
   }
@@ -94,12 +97,11 @@ export class Laboratory {
   }
 
   private async within<T>(opening: string, closing: string, work: () => Promise<T>): Promise<T> {
-    await this.session.require(opening);
-    const result = await work().catch(async (error: unknown) => {
-      if (!(error instanceof Lost)) await this.session.require(closing);
-      throw error;
-    });
-    await this.session.require(closing);
-    return result;
+    this.pending.push(opening);
+    try {
+      return await work();
+    } finally {
+      this.pending.push(closing);
+    }
   }
 }

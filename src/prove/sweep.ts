@@ -8,18 +8,21 @@ import type { Caller } from '../analysis/rights/callers.js';
 import { admitsStrangers, rightsOf, type Way } from '../analysis/rights/rights.js';
 import { isLookup } from '../analysis/rights/ways.js';
 import { isOwnKey, type Scope, scopesOf } from '../analysis/tenancy/scopes.js';
-import { type Command, COMMANDS, type Policy, type Table } from '../catalog/model.js';
+import { type Command, type Policy, type Table } from '../catalog/model.js';
 import { fullName, quoteName } from '../catalog/quote.js';
+import { arrange, plansFor } from './acts/access.js';
+import type { Plan } from './acts/deeds.js';
+import { perform } from './acts/perform.js';
 import { intrude } from './acts/intrusion.js';
 import { holderOf } from './acts/wording.js';
-import type { Outcome } from './outcome.js';
+import { confirmed, inconclusive, type Outcome } from './outcome.js';
 import type { Scene } from './scene.js';
 import { type Actor, castActor } from './world/actor.js';
 import { enrol } from './world/members.js';
 import { VICTIM } from './world/party.js';
 import { concealed, waysOf } from './world/routes.js';
 import { seed } from './world/seed.js';
-import type { Wants } from './world/wants.js';
+import { Wants } from './world/wants.js';
 
 export interface Sweep {
   readonly leak?: ProvenLeak & { readonly outcome: Outcome };
@@ -40,47 +43,72 @@ function commandsFor({ role }: Caller, table: Table, { access }: Model): Command
     : commands;
 }
 
+interface Trial {
+  readonly memberOf: string | undefined;
+  readonly intrusion: Intrusion & { readonly deed: Command };
+}
+
 /** It throws an obstacle if the table takes no row, as nothing is known then. */
 export async function sweep(scene: Scene, table: Table, scope: Scope): Promise<Sweep> {
   const { model } = scene;
-  for (const caller of rightsOf(model).callers) {
-    const commands = commandsFor(caller, table, model).filter((command) =>
-      isPrivate(command, table, scope, caller, model),
-    );
-    const memberships = caller.isSignedIn ? [undefined, holderOf(model, scope.column)] : [undefined];
-    for (const memberOf of commands.length > 0 ? memberships : []) {
-      const leak = await scene.branch(async () => {
-        const actor = await castActor(scene, caller, { memberOf });
-        return firstLeak(scene, actor, scope, commands, table);
-      });
-      if (leak) return { leak };
-    }
+  const trials = rightsOf(model).callers.flatMap((caller) =>
+    (caller.isSignedIn ? [undefined, holderOf(model, scope.column)] : [undefined]).flatMap((memberOf) =>
+      commandsFor(caller, table, model)
+        .filter((command) => isPrivate(command, table, scope, caller, model))
+        .map((deed): Trial => ({ memberOf, intrusion: { table, caller, deed, scope: scope.column } })),
+    ),
+  );
+  for (const trial of await scene.branch(() => screen(scene, table, scope, trials))) {
+    const leak = await scene.branch(() => examine(scene, scope, trial));
+    if (leak) return { leak };
   }
   return {};
 }
 
-async function firstLeak(
-  scene: Scene,
-  actor: Actor,
-  scope: Scope,
-  commands: readonly Command[],
-  table: Table,
-): Promise<Sweep['leak']> {
-  const { caller } = actor;
-  await enrol(scene, actor, table, scope);
-  const wants = privately(scene.model, table, caller).fill(scope.column.name);
-  for (const command of COMMANDS.filter((each) => commands.includes(each))) {
-    const intrusion: Intrusion = { table, caller, deed: command, scope: scope.column };
-    const attempt = () => scene.firstOf([() => intrude(scene, actor, intrusion, { wants })]);
-    if (command !== 'insert') await scene.branch(() => seed(scene, fullName(table), VICTIM, wants));
-    const outcome = await attempt();
-    if (outcome.status !== 'confirmed') continue;
-    const culprits = await culpritsOf(scene, table, actor, command, attempt);
-    const policy = culprits.find((each) => !isExplained(each, intrusion, scene, scope));
-    if (policy || culprits.length === 0)
-      return { kind: 'proven', table, policy, command, isUncertain: isInFailedStatement(table, scene), outcome };
+/** The trials that work in one world that all share, which is far quicker than a world for each. */
+async function screen(scene: Scene, table: Table, scope: Scope, trials: readonly Trial[]): Promise<Trial[]> {
+  const cast = new Map<Trial, Actor>();
+  const working: Trial[] = [];
+  for (const trial of trials) {
+    const { memberOf, intrusion: { caller } } = trial;
+    const known = [...cast].find(([other]) => other.memberOf === memberOf && other.intrusion.caller === caller)?.[1];
+    cast.set(trial, known ?? (await castMember(scene, scope, trial)));
   }
-  return undefined;
+  const tryAll = async (trial: Trial, actor: Actor, plans: readonly Plan[]) => {
+    const attempts = plans.map((plan) => async () => ((await perform(scene, actor, await plan())).rows > 0 ? confirmed('') : inconclusive('')));
+    if ((await scene.firstOf(attempts)).status === 'confirmed') working.push(trial);
+  };
+  const wants = privately(scene.model, table, scope);
+  // Inserts go first, while the victim's keys are free.
+  for (const [trial, actor] of [...cast].filter(([{ intrusion }]) => intrusion.deed === 'insert'))
+    await tryAll(trial, actor, (await arrange(scene, actor, trial.intrusion, { wants })).plans);
+  const others = [...cast].filter(([{ intrusion }]) => intrusion.deed !== 'insert');
+  if (others.length === 0) return working;
+  const row = await seed(scene, fullName(table), VICTIM, wants);
+  for (const [trial, actor] of others)
+    await tryAll(trial, actor, await plansFor({ scene, actor, door: { name: fullName(table) } }, trial.intrusion, row));
+  return trials.filter((trial) => working.includes(trial));
+}
+
+async function castMember(scene: Scene, scope: Scope, { memberOf, intrusion: { table, caller } }: Trial): Promise<Actor> {
+  const actor = await castActor(scene, caller, { memberOf });
+  await enrol(scene, actor, table, scope);
+  return actor;
+}
+
+/** Repeats a trial by itself, and finds the policy that is to blame. */
+async function examine(scene: Scene, scope: Scope, trial: Trial): Promise<Sweep['leak']> {
+  const { intrusion } = trial;
+  const { table, deed: command } = intrusion;
+  const actor = await castMember(scene, scope, trial);
+  const wants = privately(scene.model, table, scope);
+  const attempt = () => scene.firstOf([() => intrude(scene, actor, intrusion, { wants })]);
+  const outcome = await attempt();
+  if (outcome.status !== 'confirmed') return undefined;
+  const culprits = await culpritsOf(scene, table, actor, command, attempt);
+  const policy = culprits.find((each) => !isExplained(each, intrusion, scene, scope));
+  if (!policy && culprits.length > 0) return undefined;
+  return { kind: 'proven', table, policy, command, isUncertain: isInFailedStatement(table, scene), outcome };
 }
 
 /** Whether outsiders have no evident business doing it. */
@@ -92,8 +120,8 @@ function isPrivate(command: Command, table: Table, scope: Scope, caller: Caller,
 }
 
 /** A row that nothing marks as shared. */
-function privately(model: Model, table: Table, caller: Caller): Wants {
-  const wants = concealed(model, table, caller);
+function privately(model: Model, table: Table, { column }: Scope): Wants {
+  const wants = rightsOf(model).callers.reduce((all, caller) => all.and(concealed(model, table, caller)), new Wants().fill(column.name));
   for (const { name } of table.columns) {
     if (name.includes('private')) wants.hopes.push(`${quoteName(name)}::text = 'true'`);
     else if (namesSharing(name))

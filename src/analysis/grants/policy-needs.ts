@@ -76,8 +76,9 @@ export function lacksInHelpers(policy: Policy, use: Use, model: Model): Lack[] {
 
 /** Next to `using (true)` the planner drops a permissive policy, and what it needs with it. */
 function isFolded({ table, permissive }: Policy, { role, command }: Use, { access }: Model): boolean {
-  const isTrue = ({ policy, clause: { expr } }: AppliedClause) =>
-    policy.permissive && expr.kind === 'constant' && expr.value === true;
+  const folds = (expr: Expr): boolean =>
+    expr.kind === 'or' ? expr.args.some(folds) : expr.kind === 'constant' && expr.value === true;
+  const isTrue = ({ policy, clause }: AppliedClause) => policy.permissive && folds(clause.expr);
   return permissive && PARTS[command].every((part) => access.clausesFor(table, role, command, part).some(isTrue));
 }
 

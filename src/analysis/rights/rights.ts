@@ -7,6 +7,7 @@ import type { Model } from '../model.js';
 import { meaningOf } from '../predicate/meaning.js';
 import type { RowVariable } from '../predicate/model.js';
 import type { Path } from '../predicate/paths.js';
+import { lacksToEvaluate } from '../grants/policy-needs.js';
 import { type Demands, demandsOf, type Sight } from './ways.js';
 
 export type Part = 'using' | 'check';
@@ -125,7 +126,11 @@ export class Rights {
     const fails = recursions.some(({ breaks }) =>
       breaks.some((each) => each.table === table && each.role === role && each.command === command),
     );
-    return fails ? 'For now the statement fails with recursion; mending only that would open it.' : undefined;
+    if (fails) return 'For now the statement fails with recursion; mending only that would open it.';
+    const [lack] = table.policies
+      .filter((policy) => [command, 'all'].includes(policy.command) && access.appliesTo(policy, role))
+      .flatMap((policy) => (role === PUBLIC ? [] : lacksToEvaluate(policy, { role, command }, this.model)));
+    return lack && `For now the statement fails, since ${role.name} may not use ${lack.object.name}; mending only that would open it.`;
   }
 
   private demandsOf(clause: Clause, caller: Caller): (Demands & { path: Path })[] {

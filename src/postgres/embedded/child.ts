@@ -55,7 +55,11 @@ export function serve(load: (id: string) => unknown): void {
     }
 
     return async (request: Exclude<Request, StartRequest>): Promise<Reply> => {
-      if (request.kind === 'run') return run(request.sql, request.keepsCells);
+      if (request.kind === 'run') {
+        const { crash, failure } = request.prelude ? await run(request.prelude, false) : ({} as Reply);
+        const fault = crash ?? failure?.message;
+        return fault === undefined ? run(request.sql, request.keepsCells) : { crash: fault };
+      }
       if (request.kind === 'query') return { rows: (await db.exec(request.sql)).at(-1)?.rows ?? [] };
       for (const [name, text] of Object.entries(request.files))
         db.copyToFS(`${extensionFolder}/${name}`, Buffer.from(text));

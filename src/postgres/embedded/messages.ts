@@ -11,7 +11,8 @@ export interface StartRequest {
 export type Request =
   | StartRequest
   | { readonly kind: 'install'; readonly files: Readonly<Record<string, string>> }
-  | { readonly kind: 'run'; readonly sql: string; readonly keepsCells: boolean }
+  /** `prelude` is run first, as a query of its own, and must not fail. */
+  | { readonly kind: 'run'; readonly sql: string; readonly keepsCells: boolean; readonly prelude?: string }
   | { readonly kind: 'query'; readonly sql: string };
 
 /** An error of Postgres, after which the session is still sound. */

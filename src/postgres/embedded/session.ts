@@ -47,8 +47,8 @@ export class Session {
   }
 
   /** Runs SQL as it is, within `limit` milliseconds. */
-  async run(sql: string, keepsCells: boolean, limit: number): Promise<Reply> {
-    const reply = await this.sandbox.ask({ kind: 'run', sql, keepsCells }, limit);
+  async run(sql: string, keepsCells: boolean, limit: number, prelude = ''): Promise<Reply> {
+    const reply = await this.sandbox.ask({ kind: 'run', sql, keepsCells, prelude }, limit);
     this.inTransaction = reply.inTransaction ?? false;
     return reply;
   }

@@ -15,7 +15,7 @@ import { Staging } from '../world/staging.js';
 import type { Door } from '../world/statements.js';
 import { NULL } from '../world/value.js';
 import { Wants } from '../world/wants.js';
-import { type Approach, changing, type Deed, deleting, editsOf, inserting, reading } from './deeds.js';
+import { type Approach, changing, type Plan, deleting, editsOf, inserting, reading } from './deeds.js';
 
 const MOST_EDITS = 2;
 const MOST_CHECKS = 2;
@@ -29,7 +29,7 @@ export interface Options {
 }
 
 export interface Arranged {
-  readonly deeds: readonly Deed[];
+  readonly plans: readonly Plan[];
   readonly staging: Staging;
   /** What the held row must be like. */
   readonly held: Wants;
@@ -56,11 +56,13 @@ export async function arrange(
   if (deed === 'move') return arrangeMove(approach, intrusion, path);
   const staging = new Staging(scene, path, { ...options, actor, owner: VICTIM });
   const { row, held } = await staging.seed(fullName(table), options.wants);
-  const deeds = await { select: reading, delete: deleting, update: () => updating(approach, intrusion, row) }[deed](
-    approach,
-    row,
-  );
-  return { deeds, staging, held, row };
+  return { plans: await plansFor(approach, intrusion, row), staging, held, row };
+}
+
+/** For a row that is there. */
+export async function plansFor(approach: Approach, intrusion: Intrusion, row: Row): Promise<Plan[]> {
+  if (intrusion.deed === 'select') return reading(approach, row);
+  return intrusion.deed === 'delete' ? deleting(approach, row) : updating(approach, intrusion, row);
 }
 
 async function arrangeInsert(
@@ -76,12 +78,12 @@ async function arrangeInsert(
   const isMixed = scope !== undefined && !options.mayTie && (wayOf(scene, intrusion)?.ties.length ?? 0) > 0;
   const owner = (isMixed ? actor.party : undefined) ?? VICTIM;
   const staging = new Staging(scene, path, { ...options, actor, owner, foreign });
-  const asked = await staging.prepare();
+  const asked = (options.wants ?? new Wants()).and(await staging.prepare());
   const wants = foreign.reduce((each, name) => (asked.pins.has(name) ? each : each.fill(name, VICTIM)), asked);
   const shape = await shapeOf(scene.lab, fullName(table));
   const { deed, values } = await inserting(approach, { shape, party: owner, wants }, foreign);
   const held = await staging.finish((column) => Promise.resolve(values.get(column) ?? NULL));
-  return { deeds: [deed], staging, held, row: undefined };
+  return { plans: [() => Promise.resolve(deed)], staging, held, row: undefined };
 }
 
 async function arrangeMove(
@@ -98,14 +100,14 @@ async function arrangeMove(
   const before = new Staging(scene, old ? routeOf(old) : NO_PATH, { actor, owner });
   const { row } = await before.seed(fullName(table), new Wants().fill(scope.name));
   const staging = new Staging(scene, check, { actor, owner, foreign: [scope.name] });
-  const deeds = await changing(approach, row, new Wants().fill(scope.name, VICTIM).and(await staging.prepare()));
+  const plans = changing(approach, row, new Wants().fill(scope.name, VICTIM).and(await staging.prepare()));
   const held = await staging.finish((column) => valueOf(scene, row, column));
   staging.doubt ??= before.doubt;
-  return { deeds, staging, held, row };
+  return { plans, staging, held, row };
 }
 
 /** Small changes, and then those that the check of the new row asks for, such as making it the actor's. */
-async function updating(approach: Approach, { table, caller }: Intrusion, row: Row): Promise<Deed[]> {
+async function updating(approach: Approach, { table, caller }: Intrusion, row: Row): Promise<Plan[]> {
   const { scene, actor } = approach;
   const edits = (await editsOf(approach, row)).slice(0, MOST_EDITS);
   const checks = waysOf(scene.model, table, caller, 'update', 'check')
@@ -116,13 +118,7 @@ async function updating(approach: Approach, { table, caller }: Intrusion, row: R
   for (const { path } of checks)
     asked.push(await new Staging(scene, path, { actor, owner: VICTIM, mayTie: true }).prepare());
   const [first = new Wants(), ...rest] = edits;
-  const deeds: Deed[] = [];
-  for (const wants of [first, ...asked.map((each) => each.and(first)), ...rest]) {
-    const found = await changing(approach, row, wants).catch((error: unknown) => {
-      if (error instanceof Obstacle) return [];
-      throw error;
-    });
-    deeds.push(...found.filter(({ sql }) => !deeds.some((deed) => deed.sql === sql)));
-  }
-  return deeds.sort((a, b) => Number(a.isBlind ?? false) - Number(b.isBlind ?? false));
+  const plans = [first, ...asked.map((each) => each.and(first)), ...rest].map((wants) => changing(approach, row, wants));
+  // Those with a WHERE clause come first, as the API sends no others.
+  return [0, 1].flatMap((place) => plans.flatMap((pair) => pair[place] ?? []));
 }

@@ -10,7 +10,7 @@ import type { Row } from '../world/row.js';
 import { clientDraft } from '../world/seed.js';
 import { type ColumnShape, columnOf, isInUniqueKey, isReference, type Shape } from '../world/shape.js';
 import { countSql, deleteSql, type Door, insertSql, nameAt, updateSql } from '../world/statements.js';
-import { only, type Values, whereOf } from '../world/value.js';
+import { equationsOf, only, type Values, whereOf } from '../world/value.js';
 import { Wants } from '../world/wants.js';
 
 export interface Deed {
@@ -21,6 +21,9 @@ export interface Deed {
   /** It names no row, so that the policies for reading do not apply. */
   readonly isBlind?: boolean | undefined;
 }
+
+/** It makes the rows that its statement needs, so it is called only when its turn comes. */
+export type Plan = () => Promise<Deed>;
 
 /** Who sends a statement, and to what. */
 export interface Approach {
@@ -35,7 +38,7 @@ export async function usableColumns(
   shape: Shape,
   command: Command,
 ): Promise<string[]> {
-  const granted = await scene.lab.ask<string[]>(
+  const granted = await scene.lab.recall<string[]>(
     `select json_agg(attname) from pg_attribute where attrelid = to_regclass(${quoteText(door.name)}) and attnum > 0
      and not attisdropped and has_column_privilege(${quoteText(actor.role)}, attrelid, attnum, ${quoteText(command)})`,
   );
@@ -51,49 +54,49 @@ async function handleOf(approach: Approach, row: Row): Promise<Values> {
     values,
     (name, { text }) => usable.includes(name) && text !== null && text !== 'now' && columnOf(shape, name).isComparable,
   );
-  const handle = [...key.keys()].every((name) => usable.includes(name)) ? key : others;
-  const [named, meant] = [
-    await approach.scene.lab.ask(countSql(shape, handle)),
-    await approach.scene.lab.ask(countSql(shape, key)),
-  ];
-  if (named !== meant)
+  if ([...key.keys()].every((name) => usable.includes(name))) return key;
+  const { lab } = approach.scene;
+  if ((await lab.ask(countSql(shape, others))) !== (await lab.ask(countSql(shape, key))))
     throw new Obstacle(`the columns that the caller may read do not tell the rows of ${shape.name} apart`);
-  return handle;
+  return others;
 }
 
-export async function reading(approach: Approach, row: Row): Promise<Deed[]> {
+export function reading(approach: Approach, row: Row): Plan[] {
   const { door } = approach;
-  return [
-    { sql: `select count(*) from ${door.name}${whereOf(row.shape, await handleOf(approach, row), nameAt(door))}` },
-  ];
+  return [async () => ({ sql: `select count(*) from ${door.name}${whereOf(row.shape, await handleOf(approach, row), nameAt(door))}` })];
 }
 
-export async function deleting(approach: Approach, row: Row): Promise<Deed[]> {
-  const { shape, key } = row;
-  const evidence = `select (not exists (select from ${shape.name}${whereOf(shape, key)}))::int`;
-  return aimedAndBlind(await handleOf(approach, row), evidence, (handle) => deleteSql(shape, handle, approach.door));
+const goneSql = ({ shape, key }: Row) => `not exists (select from ${shape.name}${whereOf(shape, key)})`;
+
+export function deleting(approach: Approach, row: Row): Plan[] {
+  return aimedAndBlind(approach, row, (handle) =>
+    Promise.resolve({ sql: deleteSql(row.shape, handle, approach.door), evidence: `select (${goneSql(row)})::int` }),
+  );
 }
 
 /** An update that makes the row as wanted. */
-export async function changing(approach: Approach, row: Row, wants: Wants): Promise<Deed[]> {
-  const { scene, door } = approach;
-  const { shape, party, key } = row;
-  const changes = await clientDraft(scene, { shape, party, wants, old: row });
-  const isAsked = (name: string) => wants.pins.has(name) || wants.filled.has(name);
-  const visible = only(changes, (name, { text }) => text !== null && columnOf(shape, name).isComparable);
-  const asked = only(visible, isAsked);
-  if (changes.size === 0) throw new Obstacle(`no change to a row of ${shape.name} was found`);
-  const shown = asked.size > 0 ? asked : visible;
-  const after = new Map([...only(key, (name) => !changes.has(name)), ...shown]);
-  const [unseen] = shown.size === 0 ? changes.keys() : [];
-  const old = unseen === undefined ? undefined : row.texts.get(unseen);
-  const differs =
-    unseen === undefined
-      ? ''
-      : `${after.size > 0 ? ' and' : ' where'} ${quoteName(unseen)}::text is distinct from ${old ? quoteText(old) : 'null'}`;
-  return aimedAndBlind(await handleOf(approach, row), countSql(shape, after) + differs, (handle) =>
-    updateSql(shape, changes, handle, door),
-  );
+export function changing(approach: Approach, row: Row, wants: Wants): Plan[] {
+  const { shape, party } = row;
+  return aimedAndBlind(approach, row, async (handle) => {
+    const changes = await clientDraft(approach.scene, { shape, party, wants, old: row });
+    if (changes.size === 0) throw new Obstacle(`no change to a row of ${shape.name} was found`);
+    return { sql: updateSql(shape, changes, handle, approach.door), evidence: changedSql(row, changes, wants) };
+  });
+}
+
+/** Counts the row if it has changed as asked. No other will do: with no WHERE clause, the actor's own changes too. */
+function changedSql(row: Row, changes: Values, { pins, filled }: Wants): string {
+  const { shape, key, texts } = row;
+  const asked = only(changes, (name) => pins.has(name) || filled.has(name));
+  const tests = Array.from(asked.size > 0 ? asked : changes, ([name, value]) => {
+    const old = texts.get(name) ?? null;
+    return value.text !== null && value.text !== 'now' && columnOf(shape, name).isComparable
+      ? equationsOf(shape, new Map([[name, value]])).join('')
+      : `${quoteName(name)}::text is distinct from ${old === null ? 'null' : quoteText(old)}`;
+  });
+  const kept = only(key, (name) => !changes.has(name));
+  const conditions = [...equationsOf(shape, kept), ...tests, ...(kept.size < key.size ? [goneSql(row)] : [])];
+  return `select count(*) from ${shape.name} where ${conditions.join(' and ')}`;
 }
 
 /** Changes that any update would do for, the most innocent first. */
@@ -138,7 +141,7 @@ export async function inserting(
   return { deed: { sql: insertSql(shape, values, door), evidence }, values: all };
 }
 
-function aimedAndBlind(handle: Values, evidence: string, sqlFor: (handle: Values) => string): Deed[] {
-  const blind = { sql: sqlFor(new Map()), evidence, isBlind: true };
-  return handle.size === 0 ? [blind] : [{ sql: sqlFor(handle), evidence }, blind];
+function aimedAndBlind(approach: Approach, row: Row, deedFor: (handle: Values) => Promise<Deed>): Plan[] {
+  const planned = async (handle: Values) => ({ ...(await deedFor(handle)), isBlind: handle.size === 0 });
+  return [async () => planned(await handleOf(approach, row)), () => planned(new Map())];
 }

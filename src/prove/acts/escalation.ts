@@ -19,7 +19,7 @@ import { deleteSql } from '../world/statements.js';
 import { NULL } from '../world/value.js';
 import { Wants } from '../world/wants.js';
 import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
-import { changing, type Deed, inserting } from './deeds.js';
+import { changing, type Deed, inserting, type Plan } from './deeds.js';
 import { type Ascent, byPromise, showGain, type Target, targetOf } from './gain.js';
 import { isDenial, perform } from './perform.js';
 import { holderOf, labelOf } from './wording.js';
@@ -45,7 +45,7 @@ async function escalate(scene: Scene, escalation: Escalation): Promise<Outcome> 
   if (!actor.party) throw new Obstacle('it takes a session');
   const target = await targetOf(scene, actor, trust.way, trust.row);
   const wanted = await trustedRow(trust, target, actor.party);
-  const { deeds, doubt } = await (write.command === 'update' ? updatesOf : insertsOf)(
+  const { series, doubt } = await (write.command === 'update' ? updatesOf : insertsOf)(
     scene,
     { ...actor, party: actor.party },
     escalation,
@@ -62,7 +62,12 @@ async function escalate(scene: Scene, escalation: Escalation): Promise<Outcome> 
     }
     return { actor, did: done + (each.at(-1)?.isBlind ? ' with no WHERE clause' : '') };
   };
-  return scene.firstOf(deeds.map((each) => () => showGain(scene, actor, target, () => forge(each))));
+  return scene.firstOf(
+    series.map((plan) => async () => {
+      const deeds = await plan();
+      return showGain(scene, actor, target, () => forge(deeds));
+    }),
+  );
 }
 
 /** What the actor's row must be for the policy to open. A ban or a hook looks it up outside the policy's own path. */
@@ -81,9 +86,11 @@ export async function trustedRow(
 
 interface Writes {
   /** Each is a series of statements. */
-  readonly deeds: readonly (readonly Deed[])[];
+  readonly series: readonly (() => Promise<Deed[]>)[];
   readonly doubt: string | undefined;
 }
+
+const alone = (plan: Plan) => async () => [await plan()];
 
 type SignedIn = Actor & { readonly party: Party };
 
@@ -111,7 +118,7 @@ async function insertsOf(
   ]);
   await staging.finish((column) => Promise.resolve(values.get(column) ?? NULL));
   const clearing = own ? [{ sql: deleteSql(shape, own.key), evidence: 'select 1' }] : [];
-  return { deeds: [[...clearing, deed]], doubt: staging.doubt };
+  return { series: [() => Promise.resolve([...clearing, deed])], doubt: staging.doubt };
 }
 
 async function updatesOf(
@@ -127,7 +134,7 @@ async function updatesOf(
     const staging = new Staging(scene, routeOf(write), { actor, owner: VICTIM, mayTie: true });
     const { row } = await staging.seed(shape.name);
     const taking = new Wants().pin(user.name, wanted.pins.get(user.name) ?? { text: actor.party.user });
-    return { deeds: (await changing(approach, row, taking)).map((deed) => [deed]), doubt: staging.doubt };
+    return { series: changing(approach, row, taking).map(alone), doubt: staging.doubt };
   }
   const forged = need?.column.name ?? '';
   const [before, after] = [new Wants(), new Wants()];
@@ -145,8 +152,8 @@ async function updatesOf(
   const reach = new Staging(scene, ownPartOf(old), { actor, owner: actor.party });
   const { row } = await reach.seed(shape.name, before);
   const check = new Staging(scene, ownPartOf(write), { actor, owner: actor.party });
-  const deeds = await changing(approach, row, after.and(await check.prepare()));
-  return { deeds: deeds.map((deed) => [deed]), doubt: reach.doubt ?? check.doubt };
+  const plans = changing(approach, row, after.and(await check.prepare()));
+  return { series: plans.map(alone), doubt: reach.doubt ?? check.doubt };
 }
 
 /** A lookup of fellow members is met by the actor's own row, and making more rows would change who they are. */

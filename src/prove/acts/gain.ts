@@ -9,7 +9,7 @@ import type { Actor } from '../world/actor.js';
 import { concealed } from '../world/routes.js';
 import { arrange, type Arranged, type Options } from './access.js';
 import { judge, perform } from './perform.js';
-import { holderOf, tellingOf } from './wording.js';
+import { tellingOf, whoseBy } from './wording.js';
 
 /** Something that opens a way, and the sentence that says how it was done. */
 export interface Ascent {
@@ -54,18 +54,19 @@ export function showGain(
   act: () => Promise<Ascent | Verdict>,
 ): Promise<Outcome> {
   const {
-    deeds,
+    plans,
     staging,
     way,
     intrusion: { table, deed, scope },
     row,
   } = target;
   const isVictims = scope !== undefined && row !== undefined && !row.pinned.includes(scope.name);
-  const { did, tried } = tellingOf(deed, table, isVictims ? `${holderOf(scene.model, scope)} B` : undefined);
+  const { did, tried } = tellingOf(deed, table, isVictims ? whoseBy(scene.model, scope, deed) : undefined);
   const obstacle = rightsOf(scene.model).obstacleTo(way) && 'something else stands in the way for now';
-  const doubt = staging.doubt ?? obstacle;
+  const doubt = staging.doubt ?? obstacle ?? (plans.length > 2 ? 'not every kind of update was tried' : undefined);
   return scene.firstOf(
-    deeds.slice(0, 2).map((each) => async () => {
+    [...new Set([plans[0], plans.at(-1)])].flatMap((plan) => plan ?? []).map((plan) => async () => {
+      const each = await plan();
       if ((await perform(scene, actor, each)).rows > 0)
         return inconclusive(`${actor.label} could ${tried} from the start`);
       const step = await act();

@@ -1,7 +1,9 @@
 // A caller gets at another's row, or hands them one.
 import type { Intrusion } from '../../analysis/claims.js';
 import type { Model } from '../../analysis/model.js';
-import { callerOf } from '../../analysis/rights/callers.js';
+import { isPresenceTest, type SessionTerm } from '../../analysis/predicate/model.js';
+import { isIdentity } from '../../analysis/predicate/session.js';
+import { callerOf, sessionInputsOf } from '../../analysis/rights/callers.js';
 import { rightsOf } from '../../analysis/rights/rights.js';
 import { scopesOf } from '../../analysis/tenancy/scopes.js';
 import type { Table } from '../../catalog/model.js';
@@ -16,7 +18,7 @@ import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
 import { isUniqueAlone } from '../../analysis/keys.js';
 import { arrange, type Options, wayOf } from './access.js';
 import { judge } from './perform.js';
-import { holderOf, tellingOf } from './wording.js';
+import { holderOf, tellingOf, whoseBy } from './wording.js';
 
 export function proveIntrusions(scene: Scene, intrusions: readonly Intrusion[]): Promise<Outcome> {
   const distinct = intrusions.filter(
@@ -41,25 +43,22 @@ export async function intrude(
   options: Options = {},
 ): Promise<Outcome> {
   const { table, deed, scope, tenant } = intrusion;
-  const { deeds, staging, row } = await arrange(scene, actor, intrusion, options);
+  const { plans, staging, row } = await arrange(scene, actor, intrusion, options);
   const way = wayOf(scene, intrusion);
   const obstacle = way && rightsOf(scene.model).obstacleTo(way);
   const doubt = staging.doubt ?? (obstacle && obstacle.charAt(0).toLowerCase() + obstacle.slice(1, -1));
-  const column = scope ?? tenant;
   const isOwnerless = scope !== undefined && row?.texts.get(scope.name) === null;
-  const holder = isOwnerless ? 'no one' : column && `${holderOf(scene.model, column)} B`;
-  const telling = { ...tellingOf(deed, table, holder), doubt };
-  return scene.firstOf(deeds.map((each) => () => judge(scene, actor, each, telling)));
+  const telling = { ...tellingOf(deed, table, isOwnerless ? 'no one' : whoseBy(scene.model, scope ?? tenant, deed)), doubt };
+  return scene.firstOf(plans.map((plan) => async () => judge(scene, actor, await plan(), telling)));
 }
+
+const namesTenant = (input: SessionTerm) => !isIdentity(input) && (input.kind !== 'claim' || input.path.length > 0);
 
 /** Undefined where the policy asks nothing that an outsider lacks. */
 function membershipFor(scene: Scene, intrusion: Intrusion): string | undefined {
   const { tenant, scope, deed } = intrusion;
   const way = wayOf(scene, intrusion);
-  const asksForTenant =
-    way?.sessionTests.some((atom) => atom.kind === 'not') === true &&
-    scope !== undefined &&
-    holderOf(scene.model, scope) !== 'user';
+  const asksForTenant = way?.sessionTests.some((atom) => isPresenceTest(atom) && sessionInputsOf(atom).some(namesTenant)) === true;
   const isPlaced = deed === 'move' || asksForTenant || way?.ties.some(({ kind }) => kind !== 'owner') === true;
   const column = tenant ?? (isPlaced ? scope : undefined);
   return column && holderOf(scene.model, column);

@@ -13,7 +13,7 @@ import { VICTIM } from '../world/party.js';
 import { arrange } from './access.js';
 import { judge } from './perform.js';
 import { pathsThrough } from './view-paths.js';
-import { holderOf, labelOf, tellingOf } from './wording.js';
+import { labelOf, tellingOf, whoseBy } from './wording.js';
 
 export function proveViewWrite(scene: Scene, view: View, { role, table, commands }: ViewWrite): Promise<Outcome> {
   const { model } = scene;
@@ -29,15 +29,15 @@ export function proveViewWrite(scene: Scene, view: View, { role, table, commands
       await new Staging(scene, path, { actor: { ...actor, party: VICTIM }, owner: VICTIM }).seedLookups();
       const shown = scope && door.columns.has(scope.name) ? scope : undefined;
       const whose = deed === 'insert' ? shown : scope;
-      const { deeds } = await arrange(scene, actor, { table, caller, deed, scope: whose }, { door });
-      const { did, tried } = tellingOf(deed, table, whose && `${holderOf(model, whose)} B`);
+      const { plans } = await arrange(scene, actor, { table, caller, deed, scope: whose }, { door });
+      const { did, tried } = tellingOf(deed, table, whoseBy(model, whose, deed));
       const through = ` through ${labelOf(view)}`;
       const telling = {
         did: (rows: number) => did(rows) + through,
         tried: tried + through,
         doubt: 'other rows may pass its filters',
       };
-      return scene.firstOf(deeds.map((each) => () => judge(scene, actor, each, telling)));
+      return scene.firstOf(plans.map((plan) => async () => judge(scene, actor, await plan(), telling)));
     }),
   );
 }

@@ -1,5 +1,5 @@
 import type { Intrusion } from '../../analysis/claims.js';
-import { nounOf } from '../../analysis/keys.js';
+import { isUniqueAlone, nounOf } from '../../analysis/keys.js';
 import type { Model } from '../../analysis/model.js';
 import { wordsOf } from '../../analysis/names.js';
 import { scopesOf } from '../../analysis/tenancy/scopes.js';
@@ -37,6 +37,13 @@ export function holderOf(model: Model, column: Column): string {
   return isOwners || scope?.kind === 'owner' ? 'user' : nounOf(column);
 }
 
+/** "org B". Undefined where the row is new and is that tenant itself. */
+export function whoseBy(model: Model, column: Column | undefined, deed: Intrusion['deed']): string | undefined {
+  const holder = column && holderOf(model, column);
+  const isFounding = deed === 'insert' && holder !== 'user' && column !== undefined && isUniqueAlone(column) && holder === wordsOf(column.relation.name).join(' ');
+  return holder === undefined || isFounding ? undefined : `${holder} B`;
+}
+
 /** `holder` is whose the row is, such as "org B". */
 export function tellingOf(
   deed: Intrusion['deed'],
@@ -44,8 +51,8 @@ export function tellingOf(
   holder: string | undefined,
 ): Omit<Telling, 'doubt'> {
   const whose = holder === undefined ? '' : ` ${deed === 'move' ? 'to' : deed === 'insert' ? 'for' : 'of'} ${holder}`;
-  return {
-    did: (rows) => `${PAST[deed]} ${rowsOf(table, rows)}${whose}`,
-    tried: `${verbOf(deed)} ${rowsOf(table, 1)}${whose}`,
-  };
+  // "1 board of board B" would say it twice.
+  const isItself = holder?.startsWith(`${wordsOf(table.name).join(' ')} `) ?? false;
+  const what = (rows: number) => (isItself ? `the row${whose} in ${labelOf(table)}` : rowsOf(table, rows) + whose);
+  return { did: (rows) => `${PAST[deed]} ${what(rows)}`, tried: `${verbOf(deed)} ${what(1)}` };
 }

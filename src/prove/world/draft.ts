@@ -109,12 +109,14 @@ async function refer(
   { values, settled }: { readonly values: Map<string, Value>; readonly settled: Set<string> },
   makeRow: RowMaker,
 ): Promise<void> {
-  if (columns.some((name) => (values.get(name)?.text ?? null) === null)) return;
+  const fixed = await constantsAmong(scene, shape, columns);
+  if (columns.some((name) => ((fixed.get(name) ?? values.get(name))?.text ?? null) === null)) return;
+  for (const name of fixed.keys()) settled.add(name);
   const parent = await shapeOf(scene.lab, table);
   const pairs = columns.map((name, place) => ({
     name,
     target: targets[place] ?? name,
-    value: values.get(name) ?? NULL,
+    value: fixed.get(name) ?? values.get(name) ?? NULL,
   }));
   const given = new Wants();
   for (const { name, target, value } of pairs) {
@@ -141,6 +143,14 @@ async function refer(
     values.set(name, row ? await valueOf(scene, row, target) : NULL);
     settled.add(name);
   }
+}
+
+/** A generated column in a foreign key is mostly a constant, which picks one kind of parent. */
+async function constantsAmong({ lab }: Scene, shape: Shape, names: readonly string[]): Promise<Values> {
+  const constants = new Map<string, Value>();
+  for (const column of names.map((name) => columnOf(shape, name)).filter(({ isGenerated }) => isGenerated))
+    constants.set(column.name, { text: (await lab.ask<string>(`select to_json((${column.default ?? 'null'})::text)`)) ?? null });
+  return constants;
 }
 
 export const unfinishedKey = (table: string, { user }: Party) => `${table} ${user}`;

@@ -4,6 +4,7 @@ import { tokens } from '../../sql/lexer.js';
 import type { Scene } from '../scene.js';
 import { columnRolesOf, roleByName } from './column-roles.js';
 import type { Party } from './party.js';
+import type { Laboratory } from '../laboratory.js';
 import { type ColumnShape, isInUniqueKey, type Shape } from './shape.js';
 
 const LONGEST_FILLER = 2000;
@@ -46,12 +47,20 @@ export async function samplesOf(
     ...(BY_CATEGORY[column.category] ?? []),
     ...generalValues(column, party),
   ];
-  const list = [...new Set(guesses)].map(quoteText).join(', ');
-  const valid = await scene.lab.recall<string[]>(
-    `select json_agg(guess order by place) from unnest(array[${list}]) with ordinality guesses (guess, place)
-     where pg_input_is_valid(guess, ${quoteText(column.type)})`,
-  );
-  return valid ?? [];
+  return validAmong(scene.lab, [...new Set(guesses)], column.type);
+}
+
+async function validAmong(lab: Laboratory, guesses: readonly string[], type: string): Promise<string[]> {
+  const query = (texts: readonly string[]) =>
+    `select json_agg(guess order by place) from unnest(array[${texts.map(quoteText).join(', ')}])
+     with ordinality guesses (guess, place) where pg_input_is_valid(guess, ${quoteText(type)})`;
+  // The types of some extensions raise an error where Postgres's own say no.
+  const oneByOne = async () => {
+    const valid: string[] = [];
+    for (const guess of guesses) valid.push(...((await lab.ask<string[]>(query([guess]))) ?? []));
+    return valid;
+  };
+  return (await lab.recall<string[]>(query(guesses), oneByOne)) ?? [];
 }
 
 /** Those by which the row is known for the party's. */

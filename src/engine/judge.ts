@@ -20,7 +20,13 @@ export function runRules(databases: readonly Database[], app: App | undefined, r
 }
 
 /** Makes findings of what is not suppressed. */
-export function grade(found: readonly Found[], files: readonly SourceFile[], rules: RuleSet, loaded: LoadedConfig, reads?: true) {
+export function grade(
+  found: readonly Found[],
+  files: readonly SourceFile[],
+  rules: RuleSet,
+  loaded: LoadedConfig,
+  reads?: true,
+) {
   const { kept, diagnostics } = sift(found, files, loaded, rules, reads);
   const judged = toJudged(kept, rules.all, (rule) => rules.levelOf(rule));
   return { judged, suppressed: found.length - kept.length, diagnostics };

@@ -47,7 +47,13 @@ export async function runLint(options: RunOptions): Promise<LintRun> {
   const { databases, app } = await readWithApp(options, loaded);
   const reads = options.backend && options.backend.kind !== 'embedded' ? true : undefined;
   const { found, files, inApp } = runRules(databases, app, rules);
-  const reviewed = await options.review?.({ databases, found, kept: new Set(sift(found, files, loaded, rules, reads).kept), rules, config: loaded.config });
+  const reviewed = await options.review?.({
+    databases,
+    found,
+    kept: new Set(sift(found, files, loaded, rules, reads).kept),
+    rules,
+    config: loaded.config,
+  });
   const { judged, suppressed, diagnostics } = grade(reviewed?.found ?? found, files, rules, loaded, reads);
   const findings = judged.map(({ finding }) => finding);
   const report: Report = {

@@ -70,7 +70,10 @@ export class Scene {
       if (outcome.status === 'confirmed') return outcome;
       outcomes.push(outcome);
     }
-    const [first = { ...inconclusive('there is no statement that would show it'), steps: [] }] = outcomes;
+    // Of two denials, the one with Postgres's message says more.
+    const [first = { ...inconclusive('there is no statement that would show it'), steps: [] }] = outcomes.toSorted(
+      (a, b) => b.observed.length - a.observed.length,
+    );
     const open = outcomes.find(({ status }) => status === 'inconclusive');
     if (open || attempts.length <= MOST_ATTEMPTS) return open ?? first;
     return { ...first, ...inconclusive(`${first.observed}, but not every way was tried`) };

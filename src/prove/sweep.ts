@@ -70,12 +70,17 @@ async function screen(scene: Scene, table: Table, scope: Scope, trials: readonly
   const cast = new Map<Trial, Actor>();
   const working: Trial[] = [];
   for (const trial of trials) {
-    const { memberOf, intrusion: { caller } } = trial;
+    const {
+      memberOf,
+      intrusion: { caller },
+    } = trial;
     const known = [...cast].find(([other]) => other.memberOf === memberOf && other.intrusion.caller === caller)?.[1];
     cast.set(trial, known ?? (await castMember(scene, scope, trial)));
   }
   const tryAll = async (trial: Trial, actor: Actor, plans: readonly Plan[]) => {
-    const attempts = plans.map((plan) => async () => ((await perform(scene, actor, await plan())).rows > 0 ? confirmed('') : inconclusive('')));
+    const attempts = plans.map(
+      (plan) => async () => ((await perform(scene, actor, await plan())).rows > 0 ? confirmed('') : inconclusive('')),
+    );
     if ((await scene.firstOf(attempts)).status === 'confirmed') working.push(trial);
   };
   const wants = privately(scene.model, table, scope);
@@ -90,7 +95,11 @@ async function screen(scene: Scene, table: Table, scope: Scope, trials: readonly
   return trials.filter((trial) => working.includes(trial));
 }
 
-async function castMember(scene: Scene, scope: Scope, { memberOf, intrusion: { table, caller } }: Trial): Promise<Actor> {
+async function castMember(
+  scene: Scene,
+  scope: Scope,
+  { memberOf, intrusion: { table, caller } }: Trial,
+): Promise<Actor> {
   const actor = await castActor(scene, caller, { memberOf });
   await enrol(scene, actor, table, scope);
   return actor;
@@ -121,7 +130,10 @@ function isPrivate(command: Command, table: Table, scope: Scope, caller: Caller,
 
 /** A row that nothing marks as shared. */
 function privately(model: Model, table: Table, { column }: Scope): Wants {
-  const wants = rightsOf(model).callers.reduce((all, caller) => all.and(concealed(model, table, caller)), new Wants().fill(column.name));
+  const wants = rightsOf(model).callers.reduce(
+    (all, caller) => all.and(concealed(model, table, caller)),
+    new Wants().fill(column.name),
+  );
   for (const { name } of table.columns) {
     if (name.includes('private')) wants.hopes.push(`${quoteName(name)}::text = 'true'`);
     else if (namesSharing(name))

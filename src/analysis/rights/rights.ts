@@ -130,7 +130,10 @@ export class Rights {
     const [lack] = table.policies
       .filter((policy) => [command, 'all'].includes(policy.command) && access.appliesTo(policy, role))
       .flatMap((policy) => (role === PUBLIC ? [] : lacksToEvaluate(policy, { role, command }, this.model)));
-    return lack && `For now the statement fails, since ${role.name} may not use ${lack.object.name}; mending only that would open it.`;
+    return (
+      lack &&
+      `For now the statement fails, since ${role.name} may not use ${lack.object.name}; mending only that would open it.`
+    );
   }
 
   private demandsOf(clause: Clause, caller: Caller): (Demands & { path: Path })[] {

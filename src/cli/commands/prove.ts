@@ -39,6 +39,9 @@ function writeTests({ tests, migrations }: ProveRun, folder: string): void {
     throw new InputError(`${folder} holds migrations, so no test was written there. Supabase looks in supabase/tests.`);
   const fresh = tests.filter(({ name }) => !existsSync(join(folder, name)));
   for (const { name, text } of fresh) write(text, join(folder, name), true);
-  const kept = fresh.length < tests.length ? `, and left ${tests.length - fresh.length} that were there` : '';
+  const kept =
+    fresh.length < tests.length
+      ? `, and left ${count(tests.length - fresh.length, 'that was', 'that were')} there`
+      : '';
   process.stderr.write(`${printable(`Wrote ${count(fresh.length, 'pgTAP test')} to ${folder}${kept}.`)}\n`);
 }

@@ -118,7 +118,9 @@ async function updating(approach: Approach, { table, caller }: Intrusion, row: R
   for (const { path } of checks)
     asked.push(await new Staging(scene, path, { actor, owner: VICTIM, mayTie: true }).prepare());
   const [first = new Wants(), ...rest] = edits;
-  const plans = [first, ...asked.map((each) => each.and(first)), ...rest].map((wants) => changing(approach, row, wants));
+  const plans = [first, ...asked.map((each) => each.and(first)), ...rest].map((wants) =>
+    changing(approach, row, wants),
+  );
   // Those with a WHERE clause come first, as the API sends no others.
   return [0, 1].flatMap((place) => plans.flatMap((pair) => pair[place] ?? []));
 }

@@ -63,7 +63,11 @@ async function handleOf(approach: Approach, row: Row): Promise<Values> {
 
 export function reading(approach: Approach, row: Row): Plan[] {
   const { door } = approach;
-  return [async () => ({ sql: `select count(*) from ${door.name}${whereOf(row.shape, await handleOf(approach, row), nameAt(door))}` })];
+  return [
+    async () => ({
+      sql: `select count(*) from ${door.name}${whereOf(row.shape, await handleOf(approach, row), nameAt(door))}`,
+    }),
+  ];
 }
 
 const goneSql = ({ shape, key }: Row) => `not exists (select from ${shape.name}${whereOf(shape, key)})`;

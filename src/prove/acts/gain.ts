@@ -65,19 +65,21 @@ export function showGain(
   const obstacle = rightsOf(scene.model).obstacleTo(way) && 'something else stands in the way for now';
   const doubt = staging.doubt ?? obstacle ?? (plans.length > 2 ? 'not every kind of update was tried' : undefined);
   return scene.firstOf(
-    [...new Set([plans[0], plans.at(-1)])].flatMap((plan) => plan ?? []).map((plan) => async () => {
-      const each = await plan();
-      if ((await perform(scene, actor, each)).rows > 0)
-        return inconclusive(`${actor.label} could ${tried} from the start`);
-      const step = await act();
-      if ('status' in step) return step;
-      const verdict = await judge(scene, step.actor, each, { did, tried, doubt });
-      const after = verdict.observed.slice(step.actor.label.length + 1);
-      const observed =
-        verdict.status === 'confirmed'
-          ? `${actor.label} was denied, ${step.did}, and then ${after}`
-          : `${actor.label} ${step.did}, and still ${after}`;
-      return { ...verdict, observed };
-    }),
+    [...new Set([plans[0], plans.at(-1)])]
+      .flatMap((plan) => plan ?? [])
+      .map((plan) => async () => {
+        const each = await plan();
+        if ((await perform(scene, actor, each)).rows > 0)
+          return inconclusive(`${actor.label} could ${tried} from the start`);
+        const step = await act();
+        if ('status' in step) return step;
+        const verdict = await judge(scene, step.actor, each, { did, tried, doubt });
+        const after = verdict.observed.slice(step.actor.label.length + 1);
+        const observed =
+          verdict.status === 'confirmed'
+            ? `${actor.label} was denied, ${step.did}, and then ${after}`
+            : `${actor.label} ${step.did}, and still ${after}`;
+        return { ...verdict, observed };
+      }),
   );
 }

@@ -48,7 +48,10 @@ export async function intrude(
   const obstacle = way && rightsOf(scene.model).obstacleTo(way);
   const doubt = staging.doubt ?? (obstacle && obstacle.charAt(0).toLowerCase() + obstacle.slice(1, -1));
   const isOwnerless = scope !== undefined && row?.texts.get(scope.name) === null;
-  const telling = { ...tellingOf(deed, table, isOwnerless ? 'no one' : whoseBy(scene.model, scope ?? tenant, deed)), doubt };
+  const telling = {
+    ...tellingOf(deed, table, isOwnerless ? 'no one' : whoseBy(scene.model, scope ?? tenant, deed)),
+    doubt,
+  };
   return scene.firstOf(plans.map((plan) => async () => judge(scene, actor, await plan(), telling)));
 }
 
@@ -58,7 +61,8 @@ const namesTenant = (input: SessionTerm) => !isIdentity(input) && (input.kind !=
 function membershipFor(scene: Scene, intrusion: Intrusion): string | undefined {
   const { tenant, scope, deed } = intrusion;
   const way = wayOf(scene, intrusion);
-  const asksForTenant = way?.sessionTests.some((atom) => isPresenceTest(atom) && sessionInputsOf(atom).some(namesTenant)) === true;
+  const asksForTenant =
+    way?.sessionTests.some((atom) => isPresenceTest(atom) && sessionInputsOf(atom).some(namesTenant)) === true;
   const isPlaced = deed === 'move' || asksForTenant || way?.ties.some(({ kind }) => kind !== 'owner') === true;
   const column = tenant ?? (isPlaced ? scope : undefined);
   return column && holderOf(scene.model, column);

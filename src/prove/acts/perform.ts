@@ -40,11 +40,11 @@ export interface Telling {
 }
 
 export async function judge(scene: Scene, actor: Actor, deed: Deed, { did, tried, doubt }: Telling): Promise<Verdict> {
+  const isValid = doubt !== undefined || (await worksForOwner(scene, deed));
   const { rows, failure } = await perform(scene, actor, deed);
   if (rows > 0) return confirmed(`${actor.label} ${did(rows)}${deed.isBlind ? ', with no WHERE clause' : ''}`);
   const observed = `${actor.label} could not ${tried}${failure ? `: ${describeFailure(failure)}` : ''}`;
   if (failure && !isDenial(failure, deed)) return inconclusive(observed);
-  const isValid = doubt !== undefined || (await worksForOwner(scene, deed));
   return denied(observed, doubt ?? (isValid ? undefined : "the same statement does nothing for the database's owner"));
 }
 
@@ -53,7 +53,7 @@ export function isDenial({ code }: Failure, { sql }: Pick<Deed, 'sql'>): boolean
   return DENIALS.includes(code) || (code.startsWith(RAISED) && !sql.startsWith('insert'));
 }
 
-/** With no session and no triggers, so that only the statement itself can be at fault. */
+/** With no policies and no triggers, so that only the statement itself can be at fault. */
 function worksForOwner(scene: Scene, { sql, evidence }: Deed): Promise<boolean> {
   return scene.branch(async () => {
     if (evidence !== undefined) await scene.lab.attempt(`set local session_replication_role = replica; ${sql}`);

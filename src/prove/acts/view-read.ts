@@ -21,7 +21,8 @@ import { Wants } from '../world/wants.js';
 import { usableColumns } from './deeds.js';
 import { judge, perform } from './perform.js';
 import { pathsThrough } from './view-paths.js';
-import { holderOf, labelOf, rowsOf } from './wording.js';
+import { isNumeric } from '../world/column-roles.js';
+import { holderOf, labelOf, rowsOf, thingOf } from './wording.js';
 
 interface Viewing {
   readonly scene: Scene;
@@ -87,7 +88,7 @@ async function look(
     : `${rowText} <> all (nullif(current_setting(${quoteText(setting)}, true), '')::text[])`;
   const deed = { sql: `select count(*) from ${fullName(view)} where ${isVictims}` };
   if (!table || !row) {
-    const { rows, failure } = await perform(scene, actor, deed);
+    const { rows, failure } = await perform(scene, actor, { sql: `select count(*) from ${fullName(view)}` });
     if (failure) return inconclusive(`${actor.label} could not read ${labelOf(view)}: ${describeFailure(failure)}`);
     return rows > 0
       ? confirmed(`${actor.label} read ${rowsOf(view, rows)}`)
@@ -98,7 +99,7 @@ async function look(
       `the row that was made for ${labelOf(view)} is one that ${labelOf(table)} shows to ${actor.label} too`,
     );
   const scope = scopesOf(scene.model, table)[0]?.column;
-  const whose = `${rowsOf(table, 1)} of ${scope ? holderOf(scene.model, scope) : 'user'} B`;
+  const whose = thingOf(table, 1, `${scope ? holderOf(scene.model, scope) : 'user'} B`);
   const through = `${isMarked ? '' : 'figures about '}${whose} through ${labelOf(view)}`;
   const isSeen = await dependsOn(viewing, row, all);
   const verdict = await judge(scene, actor, deed, {
@@ -128,13 +129,23 @@ async function populate(
   table: Table | undefined,
   column: string | undefined,
 ): Promise<Row | undefined> {
+  const wants = table ? concealed(scene.model, table, actor.caller, ['select']) : new Wants();
+  // A value that no other row has shows in the view for what it is.
+  if (column !== undefined)
+    wants
+      .fill(column)
+      .wishes.set(
+        column,
+        table?.columns.some((each) => each.name === column && isNumeric(each)) ? [VICTIM.number] : [],
+      );
+  const seedProtected = () => table && seed(scene, fullName(table), VICTIM, wants);
+  await seedProtected();
   await new Staging(scene, path, { actor: { ...actor, party: VICTIM }, owner: VICTIM }).seedLookups();
   for (const other of tables.filter((each) => each !== table && !path.rows.some(({ relation }) => relation === each)))
     await seed(scene, fullName(other), VICTIM).catch((error: unknown) => {
       if (!(error instanceof Obstacle)) throw error;
     });
-  const wants = table ? concealed(scene.model, table, actor.caller, ['select']) : new Wants();
-  const row = table && (await seed(scene, fullName(table), VICTIM, column === undefined ? wants : wants.fill(column)));
+  const row = await seedProtected();
   await refresh(scene, view);
   return row;
 }

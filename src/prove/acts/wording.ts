@@ -7,7 +7,7 @@ import type { Column, Relation } from '../../catalog/model.js';
 import { columnRolesOf } from '../world/column-roles.js';
 import type { Telling } from './perform.js';
 
-export const PAST: Record<Intrusion['deed'], string> = {
+const PAST: Record<Intrusion['deed'], string> = {
   select: 'read',
   insert: 'inserted',
   update: 'updated',
@@ -15,7 +15,7 @@ export const PAST: Record<Intrusion['deed'], string> = {
   move: 'moved',
 };
 
-export const verbOf = (deed: Intrusion['deed']) => (deed === 'select' ? 'read' : deed);
+const verbOf = (deed: Intrusion['deed']) => (deed === 'select' ? 'read' : deed);
 
 export const labelOf = ({ schema, name }: Relation) => `${schema.name}.${name}`;
 
@@ -40,19 +40,29 @@ export function holderOf(model: Model, column: Column): string {
 /** "org B". Undefined where the row is new and is that tenant itself. */
 export function whoseBy(model: Model, column: Column | undefined, deed: Intrusion['deed']): string | undefined {
   const holder = column && holderOf(model, column);
-  const isFounding = deed === 'insert' && holder !== 'user' && column !== undefined && isUniqueAlone(column) && holder === wordsOf(column.relation.name).join(' ');
+  const isFounding =
+    deed === 'insert' &&
+    holder !== 'user' &&
+    column !== undefined &&
+    isUniqueAlone(column) &&
+    holder === wordsOf(column.relation.name).join(' ');
   return holder === undefined || isFounding ? undefined : `${holder} B`;
 }
 
 /** `holder` is whose the row is, such as "org B". */
+export function thingOf(table: Relation, rows: number, holder: string | undefined, preposition = 'of'): string {
+  const whose = holder === undefined ? '' : ` ${preposition} ${holder}`;
+  // "1 board of board B" would say it twice.
+  const isItself = holder?.startsWith(`${wordsOf(table.name).join(' ')} `) ?? false;
+  return isItself ? `the row${whose} in ${labelOf(table)}` : rowsOf(table, rows) + whose;
+}
+
 export function tellingOf(
   deed: Intrusion['deed'],
   table: Relation,
   holder: string | undefined,
 ): Omit<Telling, 'doubt'> {
-  const whose = holder === undefined ? '' : ` ${deed === 'move' ? 'to' : deed === 'insert' ? 'for' : 'of'} ${holder}`;
-  // "1 board of board B" would say it twice.
-  const isItself = holder?.startsWith(`${wordsOf(table.name).join(' ')} `) ?? false;
-  const what = (rows: number) => (isItself ? `the row${whose} in ${labelOf(table)}` : rowsOf(table, rows) + whose);
+  const what = (rows: number) =>
+    thingOf(table, rows, holder, deed === 'move' ? 'to' : deed === 'insert' ? 'for' : 'of');
   return { did: (rows) => `${PAST[deed]} ${what(rows)}`, tried: `${verbOf(deed)} ${what(1)}` };
 }

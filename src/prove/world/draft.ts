@@ -50,7 +50,7 @@ export async function draftOf(scene: Scene, request: Request, makeRow: RowMaker)
 
   const optionsOf = async (column: ColumnShape, conditions: readonly string[]): Promise<Choice[]> => {
     const { name } = column;
-    if (wants.pins.has(name) || wants.filled.get(name) || column.isGenerated) return [];
+    if (wants.pins.has(name) || old?.pinned.includes(name) || wants.filled.get(name) || column.isGenerated) return [];
     const [own, others] = [await samples(column, conditions), await samples(column, [], party.fellow)];
     const empty = column.isNotNull || wants.filled.has(name) ? [] : [NULL];
     const [first, ...rest] = own.map((text) => ({ text }));
@@ -149,7 +149,9 @@ async function refer(
 async function constantsAmong({ lab }: Scene, shape: Shape, names: readonly string[]): Promise<Values> {
   const constants = new Map<string, Value>();
   for (const column of names.map((name) => columnOf(shape, name)).filter(({ isGenerated }) => isGenerated))
-    constants.set(column.name, { text: (await lab.ask<string>(`select to_json((${column.default ?? 'null'})::text)`)) ?? null });
+    constants.set(column.name, {
+      text: (await lab.ask<string>(`select to_json((${column.default ?? 'null'})::text)`)) ?? null,
+    });
   return constants;
 }
 

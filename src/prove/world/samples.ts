@@ -5,6 +5,7 @@ import type { Scene } from '../scene.js';
 import { columnRolesOf, roleByName } from './column-roles.js';
 import type { Party } from './party.js';
 import type { Laboratory } from '../laboratory.js';
+import { exampleOf } from './patterns.js';
 import { type ColumnShape, isInUniqueKey, type Shape } from './shape.js';
 
 const LONGEST_FILLER = 2000;
@@ -117,21 +118,12 @@ function suggestedBy(condition: string, { category, type }: ColumnShape, party: 
   if (type.startsWith('json')) return [...texts, ...documentsOf(texts)];
   if (category !== 'S') return texts;
   return [
-    ...texts.flatMap((text) => (/[\^$%[\\]/.test(text) ? matchesOf(text, party) : [text])),
+    ...texts.flatMap((text) => [text, text.replaceAll('%', party.word), exampleOf(text, party.letter)]),
     ...numbers
       .filter((number) => Number.isInteger(number) && number > 0)
       .flatMap((length) => [...fillersOf(length, party.letter), ...fillersOf(length + 1, party.letter)]),
     ...texts.flatMap((text) => [`${text}/${party.user}/${party.word}.png`, `${party.user}/${party.word}.${text}`]),
   ];
-}
-
-/** Guesses at what a pattern of LIKE or a regular expression matches, from its fixed start and its counts. */
-function matchesOf(pattern: string, { word, letter }: Party): string[] {
-  const [start = ''] = /^[\w#/:@+-]*/.exec(pattern.replace(/^\^/, '').replaceAll('\\+', '+')) ?? [];
-  const counts = Array.from(pattern.matchAll(/\{(\d+)/g), ([, count]) => Number(count));
-  const total = counts.reduce((sum, count) => sum + count, 0);
-  const tails = [word, ...[...counts, total, total + 1].flatMap((count) => fillersOf(count, letter))];
-  return [pattern.replaceAll('%', word), ...tails.map((tail) => start + tail), ...tails];
 }
 
 /** JSON that has the texts as keys, as a path to a value, or as members. */

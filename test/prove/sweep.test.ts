@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { provedOf, proveSql } from '../support/prove.js';
+
+/** No rule can tell what it returns. */
+const opaque = (name, parameters, query) => `
+  create function private.${name}(${parameters}) returns boolean language plpgsql stable security definer set search_path = '' as $f$
+  declare allowed boolean;
+  begin execute $q$ ${query} $q$ into allowed using auth.uid(), $1; return allowed; end $f$;`;
+
+const guarded = (name, columns, ...policies) => `
+  create table ${name} (id serial primary key, ${columns});
+  alter table ${name} enable row level security;
+  ${policies.map((policy, place) => `create policy p${place} on ${name} ${policy};`).join('\n')}`;
+
+const OWN = 'using (user_id = auth.uid())';
+const ORG = 'org_id uuid not null';
+
+const HISTORY = `
+  create schema private;
+  ${guarded('org_members', `${ORG}, user_id uuid not null, role text not null default 'member'`, `for select ${OWN}`)}
+  ${guarded('staff', 'user_id uuid not null', `for select ${OWN}`)}
+  ${opaque('in_org', 'uuid', 'select exists (select from public.org_members where user_id = $1 and org_id = $2)')}
+  ${opaque('in_any_org', 'uuid', 'select exists (select from public.org_members where user_id = $1)')}
+  ${opaque('admin_of_any', 'uuid', "select exists (select from public.org_members where user_id = $1 and role = 'admin')")}
+  ${opaque('is_owner', 'uuid', 'select coalesce($1 = $2, true)')}
+  ${opaque('is_shared', 'boolean', 'select $2')}
+
+  ${guarded('leaky_reads', ORG, 'for select to authenticated using (private.in_org(org_id))', 'for select to authenticated using (private.in_any_org(org_id))')}
+  ${guarded('leaky_deletes', ORG, 'for delete to authenticated using (private.admin_of_any(org_id))')}
+  ${guarded('leaky_updates', 'user_id uuid not null, body text', 'for update using (private.is_owner(user_id))')}
+  ${guarded('leaky_inserts', ORG, 'for insert to authenticated with check (private.in_any_org(org_id))')}
+  -- safegres-lint-disable-next-line proven-leak
+  ${guarded('accepted', ORG, 'for select to authenticated using (private.in_any_org(org_id))').trimStart()}
+
+  ${guarded('sound', `${ORG}, body text`, 'to authenticated using (private.in_org(org_id))')}
+  ${guarded('documents', 'user_id uuid not null, is_public boolean default true', OWN, 'for select using (is_public)')}
+  ${guarded('files', 'user_id uuid not null, is_shared boolean default true', OWN, 'for select using (private.is_shared(is_shared))')}
+  ${guarded('posts', 'user_id uuid not null', OWN, 'for select using (true)')}
+  ${guarded('contracts', ORG, 'for select using (exists (select from staff where user_id = auth.uid()))')}
+  create table profiles (id uuid primary key references auth.users);
+  alter table profiles enable row level security;
+  create policy own on profiles using (id = auth.uid());
+`;
+
+test('the sweep reports what crosses tenants, and nothing that is meant or sound', async () => {
+  const run = await proveSql(HISTORY);
+  expect(
+    provedOf(run).map(({ rule, severity, details, proof }) => [rule, severity, details.policy, proof.observed]),
+  ).toEqual([
+    ['proven-leak', 'error', 'p1', 'a member of org A read 1 leaky read of org B'],
+    ['proven-leak', 'error', 'p0', 'a member of org A deleted 1 leaky delete of org B, with no WHERE clause'],
+    ['proven-leak', 'error', 'p0', 'an anonymous caller updated 1 leaky update of user B, with no WHERE clause'],
+    ['proven-leak', 'error', 'p0', 'a member of org A inserted 1 leaky insert for org B'],
+  ]);
+  expect(run.report.summary.suppressed).toBe(1);
+  expect(run.report.diagnostics).toEqual([]);
+});
+
+test('a table whose finding is suppressed is not swept, and one whose rule is off is', async () => {
+  const open = (name) => guarded(name, ORG, 'for select to authenticated using (true)');
+  const run = await proveSql(
+    `${open('invoices')}\n-- safegres-lint-disable-next-line rls-disabled\ncreate table notes (user_id uuid not null);`,
+    { rules: { 'tenant-unscoped': 'off' } },
+  );
+  expect(provedOf(run).map(({ rule, subject }) => `${rule} ${subject.name}`)).toEqual(['proven-leak invoices']);
+});

@@ -19,6 +19,7 @@ const SECTIONS = [
   ['Strict', 'Off until `--preset strict` is chosen, or they are given a level.', ({ strict }) => strict],
   ['House', 'On once [`house`](house-rules.md) in the config has their names.', ({ isConfigured }) => isConfigured],
   ['Live', 'Only against [a running project](live.md).', ({ needsDatabase }) => needsDatabase],
+  ['Proven', 'Only in [`prove`](prove.md).', ({ needsDatabase }) => needsDatabase === 'proof'],
 ];
 
 test('the index lists every rule', async () => {

@@ -132,7 +132,8 @@ export async function inserting(
 ): Promise<{ deed: Deed; values: Values }> {
   const { scene, door } = approach;
   const usable = await usableColumns(approach, shape, 'insert');
-  const all = await clientDraft(scene, { shape, party, wants });
+  const first = await clientDraft(scene, { shape, party, wants });
+  const all = (await isTaken(scene, shape, first)) ? await clientDraft(scene, { shape, party: party.fellow, wants }) : first;
   const values = only(all, (name) => usable.includes(name) || (telling.includes(name) && !door.columns));
   const count = countSql(
     shape,
@@ -143,6 +144,13 @@ export async function inserting(
   const { setting } = isMarked && before === 0 ? { setting: undefined } : await scene.stash(count, null);
   const evidence = setting === undefined ? count : `select (${count}) - current_setting(${quoteText(setting)})::int`;
   return { deed: { sql: insertSql(shape, values, door), evidence }, values: all };
+}
+
+/** Whether a row has one of its keys already, as the profile of someone who has signed up does. */
+async function isTaken({ lab }: Scene, shape: Shape, values: Values): Promise<boolean> {
+  for (const key of shape.uniqueKeys.filter((names) => names.every((name) => values.has(name))))
+    if (await lab.ask<number>(countSql(shape, only(values, (name) => key.includes(name))))) return true;
+  return false;
 }
 
 function aimedAndBlind(approach: Approach, row: Row, deedFor: (handle: Values) => Promise<Deed>): Plan[] {

@@ -44,11 +44,27 @@ export async function samplesOf(
     ...wishes,
     ...ownValues(scene, shape, column, party),
     ...[...conditions, ...column.checks].flatMap((condition) => suggestedBy(condition, column, party)),
+    ...(await namedConstantsIn(scene.lab, conditions)),
     ...column.labels.flatMap((label) => (column.category === 'A' ? [arrayOf(label)] : [label])),
     ...(BY_CATEGORY[column.category] ?? []),
     ...generalValues(column, party),
   ];
   return validAmong(scene.lab, [...new Set(guesses)], column.type);
+}
+
+/** What the functions with no arguments return, as `scope in (org_scope(), app_scope())` has them. */
+async function namedConstantsIn(lab: Laboratory, conditions: readonly string[]): Promise<string[]> {
+  const constants: string[] = [];
+  for (const condition of conditions) {
+    const all = [...tokens(condition)];
+    for (const [place, { kind, start }] of all.entries()) {
+      const [open, close] = all.slice(place + 1);
+      if (kind !== 'word' || open?.text !== '(' || close?.text !== ')') continue;
+      const from = all[place - 1]?.text === '.' ? all[place - 2]?.start : start;
+      constants.push(...((await lab.ask<string[]>(`select json_agg(${condition.slice(from, close.end)}::text)`)) ?? []).filter(Boolean));
+    }
+  }
+  return constants;
 }
 
 async function validAmong(lab: Laboratory, guesses: readonly string[], type: string): Promise<string[]> {
@@ -67,7 +83,11 @@ async function validAmong(lab: Laboratory, guesses: readonly string[], type: str
 /** Those by which the row is known for the party's. */
 function ownValues({ model }: Scene, shape: Shape, { name, category }: ColumnShape, party: Party): string[] {
   const roles = columnRolesOf(model);
-  const role = roles.of(shape.name, name) ?? roleByName(name);
+  // Two columns that refer to one parent must look alike to a check, as they will be.
+  const parent = shape.foreignKeys.find(({ columns }) => columns.includes(name));
+  const target = parent?.targets[parent.columns.indexOf(name)];
+  const inherited = parent && target !== undefined ? (roles.of(parent.table, target) ?? roleByName(target)) : undefined;
+  const role = inherited ?? roles.of(shape.name, name) ?? roleByName(name);
   if (!['S', 'N', 'U'].includes(category)) return [];
   if (role === 'path') return [`${party.user}/${party.word}.png`];
   if (role === 'email' && category === 'S') return [party.email];
@@ -119,6 +139,7 @@ function suggestedBy(condition: string, { category, type }: ColumnShape, party: 
   if (category !== 'S') return texts;
   return [
     ...texts.flatMap((text) => [text, text.replaceAll('%', party.word), exampleOf(text, party.letter)]),
+    ...texts.filter((text) => text.includes('%')).flatMap((text) => [party.key, party.user].map((id) => id + text.replaceAll('%', party.word))),
     ...numbers
       .filter((number) => Number.isInteger(number) && number > 0)
       .flatMap((length) => [...fillersOf(length, party.letter), ...fillersOf(length + 1, party.letter)]),

@@ -133,7 +133,9 @@ export async function inserting(
   const { scene, door } = approach;
   const usable = await usableColumns(approach, shape, 'insert');
   const first = await clientDraft(scene, { shape, party, wants });
-  const all = (await isTaken(scene, shape, first)) ? await clientDraft(scene, { shape, party: party.fellow, wants }) : first;
+  const all = (await isTaken(scene, shape, first))
+    ? await clientDraft(scene, { shape, party: party.fellow, wants })
+    : first;
   const values = only(all, (name) => usable.includes(name) || (telling.includes(name) && !door.columns));
   const count = countSql(
     shape,
@@ -149,7 +151,15 @@ export async function inserting(
 /** Whether a row has one of its keys already, as the profile of someone who has signed up does. */
 async function isTaken({ lab }: Scene, shape: Shape, values: Values): Promise<boolean> {
   for (const key of shape.uniqueKeys.filter((names) => names.every((name) => values.has(name))))
-    if (await lab.ask<number>(countSql(shape, only(values, (name) => key.includes(name))))) return true;
+    if (
+      await lab.ask<number>(
+        countSql(
+          shape,
+          only(values, (name) => key.includes(name)),
+        ),
+      )
+    )
+      return true;
   return false;
 }
 

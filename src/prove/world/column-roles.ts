@@ -8,6 +8,7 @@ import { referencesOf } from '../../analysis/keys.js';
 import { scopesOf } from '../../analysis/tenancy/scopes.js';
 import type { Column } from '../../catalog/model.js';
 import { fullName } from '../../catalog/quote.js';
+import { sessionInputsOf } from '../../analysis/rights/callers.js';
 import { isBuiltIn } from '../../catalog/types.js';
 
 /** `path`: the name of a file in its owner's folder. */
@@ -30,6 +31,8 @@ const mayBeKey = (column: Column) => isNumeric(column) || isBuiltIn(column.type,
 export class ColumnRoles {
   /** The claims and settings that policies compare with a column. */
   readonly compared: { readonly input: SessionTerm; readonly column: Column }[] = [];
+  /** The members of the token that policies read. */
+  readonly claims: (readonly string[])[];
   /** Users are known by number, not by uuid. */
   readonly areUsersNumbered: boolean;
   private readonly roles = new Map<string, ColumnRole>();
@@ -51,6 +54,12 @@ export class ColumnRoles {
         if (callers.includes(term)) people.set(column, namesEmail(column.name) ? 'email' : 'user');
       }
     }
+    const inputs = paths.flatMap(({ atoms }) => atoms.flatMap(sessionInputsOf));
+    this.claims = [
+      ...new Map(
+        inputs.flatMap((input) => (input.kind === 'claim' ? [[input.path.join(), input.path] as const] : [])),
+      ).values(),
+    ];
     this.areUsersNumbered = model.catalog.platform !== 'supabase' && [...people.keys()].some(isNumeric);
     const references = tables.flatMap(referencesOf).flatMap(({ from, to }) => (to ? [[from, to] as const] : []));
     for (const [column, role] of people)

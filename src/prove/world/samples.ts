@@ -61,7 +61,11 @@ async function namedConstantsIn(lab: Laboratory, conditions: readonly string[]):
       const [open, close] = all.slice(place + 1);
       if (kind !== 'word' || open?.text !== '(' || close?.text !== ')') continue;
       const from = all[place - 1]?.text === '.' ? all[place - 2]?.start : start;
-      constants.push(...((await lab.ask<string[]>(`select json_agg(${condition.slice(from, close.end)}::text)`)) ?? []).filter(Boolean));
+      constants.push(
+        ...((await lab.ask<string[]>(`select json_agg(${condition.slice(from, close.end)}::text)`)) ?? []).filter(
+          Boolean,
+        ),
+      );
     }
   }
   return constants;
@@ -139,7 +143,9 @@ function suggestedBy(condition: string, { category, type }: ColumnShape, party: 
   if (category !== 'S') return texts;
   return [
     ...texts.flatMap((text) => [text, text.replaceAll('%', party.word), exampleOf(text, party.letter)]),
-    ...texts.filter((text) => text.includes('%')).flatMap((text) => [party.key, party.user].map((id) => id + text.replaceAll('%', party.word))),
+    ...texts
+      .filter((text) => text.includes('%'))
+      .flatMap((text) => [party.key, party.user].map((id) => id + text.replaceAll('%', party.word))),
     ...numbers
       .filter((number) => Number.isInteger(number) && number > 0)
       .flatMap((length) => [...fillersOf(length, party.letter), ...fillersOf(length + 1, party.letter)]),

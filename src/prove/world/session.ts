@@ -53,8 +53,7 @@ export function settingsOf(model: Model, actor: Actor): Map<string, string> {
 function tokenSql(model: Model, actor: Actor): string {
   const { party, role, metadata } = actor;
   const token: Record<string, unknown> = party ? { role, aud: role, aal: 'aal1', is_anonymous: false } : { role };
-  const compared = columnRolesOf(model).compared.flatMap(({ input }) => (input.kind === 'claim' ? [input.path] : []));
-  for (const path of [['sub'], ['email'], ...compared]) {
+  for (const path of [['sub'], ['email'], ...columnRolesOf(model).claims]) {
     const value = sessionValueOf(model, { kind: 'claim', path }, actor);
     if (value !== undefined) put(token, path, value);
   }

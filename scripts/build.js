@@ -35,6 +35,9 @@ const { metafile } = await build({
   define: { 'import.meta.url': 'programUrl' },
   banner: { js: "(function (module, require, programUrl) {'use strict';" },
   footer: { js: '})' },
+  // Names stay, for profiles.
+  minifyWhitespace: true,
+  lineLimit: 200,
   metafile: true,
 });
 writeFileSync('dist/program.licenses.txt', licensesOf(Object.keys(metafile.inputs)));

@@ -29,6 +29,7 @@ export type ParsedBody =
 /** A routine's body as written. It is parsed when it is first needed, which for most is never. */
 export class WrittenBody implements RoutineSource {
   private parsed: ParsedBody | undefined;
+  private knownWording: string | undefined;
   private isTooDeep = false;
 
   constructor(
@@ -47,8 +48,9 @@ export class WrittenBody implements RoutineSource {
   }
 
   get wording(): string {
+    if (this.knownWording !== undefined) return this.knownWording;
     const words = Array.from(tokens(this.text), ({ text }) => text.replaceAll('\r\n', '\n'));
-    return (words.at(-1) === ';' ? words.slice(0, -1) : words).join(' ');
+    return (this.knownWording = (words.at(-1) === ';' ? words.slice(0, -1) : words).join(' '));
   }
 
   get excess(): string | undefined {

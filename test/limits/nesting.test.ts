@@ -42,22 +42,54 @@ test.each([
   ['50,000 operators', policy(`n${' + 1'.repeat(50_000)} > 0`), 'nested too deeply'],
   ['2,000 subqueries', policy(nested(2000, '(select ', 'true', ')')), 'nested too deeply'],
   ['BETWEEN in BETWEEN', policy(nested(40, '(', 'n = 1', ') between false and true')), 'nested too deeply'],
-  ['CASE in the condition of CASE', policy(nested(60, 'case when ', 'n = 0', ' then n = 1 else n = 2 end')), 'too many'],
+  [
+    'CASE in the condition of CASE',
+    policy(nested(60, 'case when ', 'n = 0', ' then n = 1 else n = 2 end')),
+    'too many',
+  ],
   ['5,000 alternatives', policy(times(5000, (n) => `n = ${n}`, ' or ')), 'too many conditions'],
   ['alternatives that multiply', policy(times(50, (n) => `(n = ${n} or id = ${n})`, ' and ')), 'too many conditions'],
   ['a chain of helpers', helpers(50, 'sql', (call) => `select ${call}`), 'more than 8 deep'],
-  ['a variable that doubles', helpers(1, 'plpgsql', (call) => `declare x bool := ${call}; begin ${'x := x and x;'.repeat(60)} return x; end`), 'too many'],
-  ['a body of 2,000 nested IFs', helper(0, 'plpgsql', `begin ${nested(2000, 'if true then ', 'return true;', ' end if;')} end`), 'nested too deeply'],
+  [
+    'a variable that doubles',
+    helpers(1, 'plpgsql', (call) => `declare x bool := ${call}; begin ${'x := x and x;'.repeat(60)} return x; end`),
+    'too many',
+  ],
+  [
+    'a body of 2,000 nested IFs',
+    helper(0, 'plpgsql', `begin ${nested(2000, 'if true then ', 'return true;', ' end if;')} end`),
+    'nested too deeply',
+  ],
   ['a chain of views', views(150, 1), 'too many views'],
   ['views that each read the last five times', views(30, 5), 'too many views'],
   ['5,000 nested blocks', block('n int', nested(5000, 'begin ', 'drop table t;', ' end;')), 'nested too deeply'],
-  ['40 nested guesses', block('n int', nested(40, 'if random() > 0.5 then grant select on t to anon; ', '', ' end if;')), 'unevaluated-sql'],
+  [
+    '40 nested guesses',
+    block('n int', nested(40, 'if random() > 0.5 then alter table t disable row level security; ', '', ' end if;')),
+    'unevaluated-sql',
+  ],
   ['an endless loop', block('n int', 'loop null; end loop; drop table t;'), 'step budget'],
+  [
+    'a loop that makes tables',
+    block('n int := 0', "loop n := n + 1; execute format('create table x%s ()', n); end loop;"),
+    'step budget',
+  ],
   ['a text that doubles', block("s text := ''''", 'loop s := quote_literal(s); end loop; execute s;'), '4 MB'],
   ['a text that squares', block("s text := 'xx'", "loop s := replace(s, 'x', s); end loop; execute s;"), '4 MB'],
   ['an array that doubles', block("s text[] := '{x}'", 'loop s := s || s; end loop; execute s[1];'), '4 MB'],
-  ['JSON that doubles', block("s jsonb := '1'", 'for i in 1..40 loop s := jsonb_build_array(s, s); end loop; execute s::text;'), '4 MB'],
-  ['a cross join', block('n int', `for n in select 1 from ${times(3, (n) => `generate_series(1, 9999) a${n}`, ', ')} loop drop table t; end loop;`), 'a million rows'],
+  [
+    'JSON that doubles',
+    block("s jsonb := '1'", 'for i in 1..40 loop s := jsonb_build_array(s, s); end loop; execute s::text;'),
+    '4 MB',
+  ],
+  [
+    'a cross join',
+    block(
+      'n int',
+      `for n in select 1 from ${times(3, (n) => `generate_series(1, 9999) a${n}`, ', ')} loop drop table t; end loop;`,
+    ),
+    'a million rows',
+  ],
 ])('%s: the limit is a gap, and the rest is checked', (_, sql, cause) => {
   const { root } = repositoryWith({ 'a.sql': TABLE + sql + LEAK });
   const report = underCap(['a.sql', '--platform=supabase'], root).replace(/\s+/g, ' ');
@@ -75,7 +107,8 @@ test.each([
   const [lint, access, diff] = [[], ['access'], ['diff', 'main']].map((args) =>
     JSON.parse(underCap([...args, '--format=json'], root)),
   );
-  for (const { diagnostics } of [lint, access, diff]) expect(diagnostics.map(({ code }) => code)).toEqual(['limit-reached']);
+  for (const { diagnostics } of [lint, access, diff])
+    expect(diagnostics.map(({ code }) => code)).toEqual(['limit-reached']);
   expect(lint.summary.errors).toBe(0);
   expect(access.tables[0].access.authenticated.select.rows).not.toMatch(/^(all|none)$/);
   expect(diff.changes.map(({ direction }) => direction)).toEqual(['unclear']);

@@ -1,6 +1,7 @@
 import { visit } from '../../sql/nodes.js';
 import type { Statement } from '../../sql/script.js';
 import type { Frame } from '../evaluator/frame.js';
+import { spend } from '../evaluator/tuple.js';
 import type { Rows } from '../evaluator/value.js';
 import type { Session } from '../session.js';
 import { alterTableStatements } from './alter-table.js';
@@ -47,8 +48,12 @@ const HANDLERS: Handlers = {
   ...viewStatements,
 };
 
+/** In steps. A table stays in memory, so a loop that makes them without end must stop sooner than others. */
+const TABLE_COST = 300;
+
 export function executeStatement({ node }: Statement, session: Session, frame: Frame | undefined): Rows | undefined {
   if (session.announcements.length > 0) session.announcements = [];
+  if ('CreateStmt' in node) spend(session, TABLE_COST);
   visit(HANDLERS, node, session);
   if ('CallStmt' in node && node.CallStmt.funccall) callProcedure({ FuncCall: node.CallStmt.funccall }, session, frame);
   const rows = runDataStatement(node, session, frame);

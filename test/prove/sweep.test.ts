@@ -37,6 +37,15 @@ const HISTORY = `
   ${guarded('files', 'user_id uuid not null, is_shared boolean default true', OWN, 'for select using (private.is_shared(is_shared))')}
   ${guarded('posts', 'user_id uuid not null', OWN, 'for select using (true)')}
   ${guarded('contracts', ORG, 'for select using (exists (select from staff where user_id = auth.uid()))')}
+  -- Rows that are there already must not pass for the effect of an update.
+  create table orgs (id uuid primary key);
+  alter table orgs enable row level security;
+  create table features (org_id uuid references orgs, name text, kind text default 'basic', is_on boolean default false, primary key (org_id, name, kind));
+  alter table features enable row level security;
+  create policy members on features to authenticated using (private.in_org(org_id));
+  create function private.equip() returns trigger language plpgsql set search_path = '' as $$
+  begin insert into public.features (org_id, name, is_on) values (new.id, 'search', true); return new; end $$;
+  create trigger equip after insert on orgs for each row execute function private.equip();
   create table profiles (id uuid primary key references auth.users);
   alter table profiles enable row level security;
   create policy own on profiles using (id = auth.uid());

@@ -114,3 +114,37 @@ test('OR true in the check of an update', () =>
       statements: `update notes set user_id = '${BOB}'`,
     },
   ));
+
+test('an open USING is reported for those who can also pass the check', async () => {
+  const [taken] = await findingsOf(
+    RULE,
+    `${NOTES} create policy p on notes for update using (true) with check (user_id = auth.uid())`,
+  );
+  expect(taken).toMatchObject({ severity: 'error', message: expect.stringMatching(/^Any signed-in user can update/) });
+  const [stopped] = await findingsOf(
+    RULE,
+    `${NOTES} create policy p on notes for update to anon using (true) with check (user_id = auth.uid())`,
+  );
+  expect(stopped).toMatchObject({
+    severity: 'warning',
+    message: expect.stringContaining('Only the check of the new row stops them.'),
+  });
+});
+
+test('a statement that fails on what another policy reads is a warning, unless Postgres drops that policy', async () => {
+  const failing =
+    'create policy q on notes for delete using (body = (select email from auth.users where id = auth.uid()));';
+  const [blocked] = await findingsOf(
+    RULE,
+    `${NOTES} ${failing} create policy p on notes for delete using (id is not null)`,
+  );
+  expect(blocked).toMatchObject({
+    severity: 'warning',
+    message: expect.stringContaining('anon may not use auth.users'),
+  });
+  await expectLeak(
+    RULE,
+    `${NOTES} ${failing} create policy p on notes for delete using (user_id = auth.uid() or true)`,
+    deleting(AS_ANON),
+  );
+});

@@ -114,7 +114,8 @@ export class Rights {
   }
 
   /** What stands between a client and a way that the policies leave open. Such a finding is no error. */
-  obstacleTo({ policy: { table }, caller: { role, isSignedIn }, command, sessionTests }: Way): string | undefined {
+  obstacleTo({ policy: { table }, caller, command, part, sessionTests }: Way): string | undefined {
+    const { role, isSignedIn } = caller;
     const { access, recursions } = this.model;
     if (!table.rls) return 'The history does not show whether RLS is on.';
     if (!access.canUse(role, table.schema) || !access.holds(role, command, table))
@@ -127,12 +128,14 @@ export class Rights {
       breaks.some((each) => each.table === table && each.role === role && each.command === command),
     );
     if (fails) return 'For now the statement fails with recursion; mending only that would open it.';
+    const checks = command === 'update' && part === 'using' ? this.waysOf(table, caller, command, 'check') : undefined;
+    if (checks?.every(({ gates }) => gates.length > 0)) return 'Only the check of the new row stops them.';
     const [lack] = table.policies
       .filter((policy) => [command, 'all'].includes(policy.command) && access.appliesTo(policy, role))
       .flatMap((policy) => (role === PUBLIC ? [] : lacksToEvaluate(policy, { role, command }, this.model)));
     return (
       lack &&
-      `For now the statement fails, since ${role.name} may not use ${lack.object.name}; mending only that would open it.`
+      `For now the statement fails, since ${role.name} may not use ${'schema' in lack.object ? `${lack.object.schema.name}.` : ''}${lack.object.name}; mending only that would open it.`
     );
   }
 

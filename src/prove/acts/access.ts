@@ -1,7 +1,10 @@
 // Sets up one kind of access to a table, and gives the statements by which it could be had.
 import type { Intrusion } from '../../analysis/claims.js';
+import type { Model } from '../../analysis/model.js';
+import { meaningOf } from '../../analysis/predicate/meaning.js';
 import type { RowVariable } from '../../analysis/predicate/model.js';
 import type { Path } from '../../analysis/predicate/paths.js';
+import { sessionInputsOf } from '../../analysis/rights/callers.js';
 import { admitsStrangers, type Way } from '../../analysis/rights/rights.js';
 import { fullName } from '../../catalog/quote.js';
 import { Obstacle } from '../outcome.js';
@@ -48,6 +51,23 @@ export async function arrange(
   intrusion: Intrusion,
   options: Options = {},
 ): Promise<Arranged> {
+  const arranged = await arrangeDeed(scene, actor, intrusion, options);
+  if (asksOfSession(intrusion, scene.model))
+    arranged.staging.doubt ??= 'another session may pass the restrictive policies';
+  return arranged;
+}
+
+/** A way leaves out what a restrictive policy asks of the session, if anyone can have that. */
+function asksOfSession({ table, caller }: Intrusion, { access }: Model): boolean {
+  const clauses = table.policies
+    .filter((policy) => !policy.permissive && access.appliesTo(policy, caller.role))
+    .flatMap(({ using, check }) => [using, check].filter((clause) => clause !== undefined));
+  return clauses.some((clause) =>
+    meaningOf(clause).paths.some(({ atoms }) => atoms.some((atom) => sessionInputsOf(atom).length > 0)),
+  );
+}
+
+async function arrangeDeed(scene: Scene, actor: Actor, intrusion: Intrusion, options: Options): Promise<Arranged> {
   const { table, deed } = intrusion;
   const way = wayOf(scene, intrusion);
   const path = way ? routeOf(way) : (intrusion.path ?? NO_PATH);
@@ -56,6 +76,9 @@ export async function arrange(
   if (deed === 'move') return arrangeMove(approach, intrusion, path);
   const staging = new Staging(scene, path, { ...options, actor, owner: VICTIM });
   const { row, held } = await staging.seed(fullName(table), options.wants);
+  const checks = deed === 'update' ? waysOf(scene.model, table, intrusion.caller, deed, 'check') : [];
+  if (checks.length > MOST_CHECKS || checks.some((check) => check.path.rows.length > 0 || check.isUnknown))
+    staging.doubt ??= 'another change may pass its check';
   return { plans: await plansFor(approach, intrusion, row), staging, held, row };
 }
 

@@ -124,18 +124,27 @@ export async function editsOf(approach: Approach, { shape, party, texts }: Row):
     });
 }
 
+interface NewRow {
+  readonly shape: Shape;
+  readonly party: Party;
+  readonly wants: Wants;
+  /** The row that has its key will be gone by then. */
+  readonly isVacated?: boolean;
+}
+
 /** `telling` are the columns by which the new row is the victim's. */
 export async function inserting(
   approach: Approach,
-  { shape, party, wants }: { readonly shape: Shape; readonly party: Party; readonly wants: Wants },
+  { shape, party, wants, isVacated = false }: NewRow,
   telling: readonly string[],
 ): Promise<{ deed: Deed; values: Values }> {
   const { scene, door } = approach;
   const usable = await usableColumns(approach, shape, 'insert');
   const first = await clientDraft(scene, { shape, party, wants });
-  const all = (await isTaken(scene, shape, first))
-    ? await clientDraft(scene, { shape, party: party.fellow, wants })
-    : first;
+  const all =
+    !isVacated && (await isTaken(scene, shape, first))
+      ? await clientDraft(scene, { shape, party: party.fellow, wants })
+      : first;
   const values = only(all, (name) => usable.includes(name) || (telling.includes(name) && !door.columns));
   const count = countSql(
     shape,
@@ -143,7 +152,7 @@ export async function inserting(
   );
   const isMarked = telling.some((name) => partyWith(all.get(name)?.text ?? null));
   const before = await scene.lab.ask<number>(count);
-  const { setting } = isMarked && before === 0 ? { setting: undefined } : await scene.stash(count, null);
+  const { setting } = isMarked && (before === 0 || isVacated) ? { setting: undefined } : await scene.stash(count, null);
   const evidence = setting === undefined ? count : `select (${count}) - current_setting(${quoteText(setting)})::int`;
   return { deed: { sql: insertSql(shape, values, door), evidence }, values: all };
 }

@@ -15,11 +15,10 @@ import { seed } from '../world/seed.js';
 import { shapeOf } from '../world/shape.js';
 import { columnsIn } from '../world/solver.js';
 import { Staging } from '../world/staging.js';
-import { deleteSql } from '../world/statements.js';
 import { NULL } from '../world/value.js';
 import { Wants } from '../world/wants.js';
 import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
-import { changing, type Deed, inserting, type Plan } from './deeds.js';
+import { changing, type Deed, deleting, inserting, type Plan } from './deeds.js';
 import { type Ascent, byPromise, showGain, type Target, targetOf } from './gain.js';
 import { isDenial, perform } from './perform.js';
 import { holderOf, labelOf } from './wording.js';
@@ -52,13 +51,18 @@ async function escalate(scene: Scene, escalation: Escalation): Promise<Outcome> 
     wanted,
   );
   const obstacle = rightsOf(scene.model).obstacleTo(write) && 'something else stands in the way for now';
+  const restriction = write.policy.table.policies.some(({ permissive }) => !permissive)
+    ? 'a restrictive policy may be passed in another way'
+    : undefined;
   const [deed, done] = deedOf(scene, escalation, wanted);
   const forge = async (each: readonly Deed[]): Promise<Ascent | Verdict> => {
     for (const statement of each) {
       const { rows, failure } = await perform(scene, actor, statement);
       if (rows > 0) continue;
       const observed = `${actor.label} could not ${deed}${failure ? `: ${describeFailure(failure)}` : ''}`;
-      return failure && !isDenial(failure, statement) ? inconclusive(observed) : denied(observed, doubt ?? obstacle);
+      return failure && !isDenial(failure, statement)
+        ? inconclusive(observed)
+        : denied(observed, doubt ?? obstacle ?? restriction);
     }
     return { actor, did: done + (each.at(-1)?.isBlind ? ' with no WHERE clause' : '') };
   };
@@ -112,13 +116,12 @@ async function insertsOf(
   const foreign = foreignColumnsOf(wanted, actor.party, needs);
   const staging = new Staging(scene, routeOf(write), { actor, owner: actor.party, foreign, mayTie: true });
   const wants = wanted.and(await staging.prepare());
-  const { deed, values } = await inserting(approach, { shape, party: actor.party, wants }, [
-    user.name,
-    ...wanted.pins.keys(),
-  ]);
+  // The row that signing up made is the actor's to delete first, so the new one is worked out as if it were gone.
+  const request = { shape, party: actor.party, wants, isVacated: isTaken };
+  const { deed, values } = await inserting(approach, request, [user.name, ...wanted.pins.keys()]);
   await staging.finish((column) => Promise.resolve(values.get(column) ?? NULL));
-  const clearing = own ? [{ sql: deleteSql(shape, own.key), evidence: 'select 1' }] : [];
-  return { series: [() => Promise.resolve([...clearing, deed])], doubt: staging.doubt };
+  const [clear] = own ? deleting(approach, own) : [];
+  return { series: [async () => (clear ? [await clear(), deed] : [deed])], doubt: staging.doubt };
 }
 
 async function updatesOf(

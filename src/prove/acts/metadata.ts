@@ -78,8 +78,11 @@ async function entriesFor(policy: Policy, { way, staging }: Target): Promise<Ent
   return atoms.length > 0 ? entries : picks.map((keys) => ({ keys, sql: constantSql(guess) }));
 }
 
-const constantSql = (value: Constant | undefined) =>
-  typeof value === 'string' ? quoteText(value) : String(value ?? true);
+function constantSql(value: Constant | undefined): string {
+  if (typeof value !== 'string') return String(value ?? true);
+  // Compared as JSON, a string is written in quotes.
+  return /^".*"$/.test(value) ? `${quoteText(value)}::jsonb` : quoteText(value);
+}
 
 function passingSql(atom: Atom, constant: Constant | undefined): string {
   if (atom.kind !== 'compare' || !['<>', '>', '<'].includes(atom.operator)) return constantSql(constant);

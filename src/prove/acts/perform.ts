@@ -16,6 +16,8 @@ export interface Result {
 }
 
 export async function perform(scene: Scene, actor: Actor, { sql, evidence }: Deed): Promise<Result> {
+  if (evidence !== undefined && (await scene.lab.ask<number>(evidence)) !== 0)
+    throw new Obstacle('its effect could not be told from what was there before');
   scene.note(`As ${actor.label}:`);
   await become(scene, actor);
   const { failure, cells: [cell] = [] } = await scene.lab.attempt(sql);

@@ -1,6 +1,7 @@
 import { meaningOf } from '../../analysis/predicate/meaning.js';
 import type { Recursion, Statement } from '../../analysis/recursion.js';
 import { callerOf } from '../../analysis/rights/callers.js';
+import { PUBLIC } from '../../catalog/catalog.js';
 import type { Command } from '../../catalog/model.js';
 import { fullName, quoteName } from '../../catalog/quote.js';
 import { describeFailure, confirmed, denied, type Outcome, type Verdict } from '../outcome.js';
@@ -26,8 +27,11 @@ export function proveRecursion(scene: Scene, recursion: Recursion): Promise<Outc
   );
 }
 
-async function actorOf(scene: Scene, { role }: Statement): Promise<Actor> {
+async function actorOf(scene: Scene, { role, table }: Statement): Promise<Actor> {
   const actor = await castActor(scene, callerOf(role, scene.model.catalog.platform));
+  // A role that the history does not name gets its grants elsewhere.
+  if (role === PUBLIC)
+    await scene.setUp(`grant usage on schema ${quoteName(table.schema.name)} to ${quoteName(actor.role)}`);
   return actor.party ? { ...actor, label: 'a signed-in user' } : actor;
 }
 

@@ -1,10 +1,12 @@
 // Turns what a policy asks of one row into what the row must be like.
+import { bodyOf } from '../../analysis/bodies.js';
 import { type Atom, columnsOf, type RowVariable, type Term } from '../../analysis/predicate/model.js';
+import { pickOf } from '../../analysis/predicate/session.js';
 import { sessionInputsOf } from '../../analysis/rights/callers.js';
 import type { Expr } from '../../catalog/expression.js';
 import { printSql } from '../../catalog/print.js';
 import { quoteName, quoteText } from '../../catalog/quote.js';
-import { someExpr } from '../../catalog/walk.js';
+import { someExpr, walk, withoutCasts } from '../../catalog/walk.js';
 import type { Wants } from './wants.js';
 
 /** False if the condition cannot be put in terms of the row alone. */
@@ -52,5 +54,23 @@ function sideOf(term: Term, expr: Expr | undefined, row: RowVariable): string | 
   const written = isAsWritten ? printSql(expr, { path: [], row: row.source }) : undefined;
   // A cast is part of the test, but COALESCE and the like have been taken apart.
   if (term.kind === 'column') return expr?.kind === 'cast' && written ? written : quoteName(term.name);
-  return term.kind === 'derived' ? written : undefined;
+  return term.kind === 'derived' ? (written ?? memberOf(term.from, expr, row)) : undefined;
+}
+
+/** The member of a JSON column that a subquery or a helper hands on. */
+function memberOf(inputs: readonly Term[], side: Expr | undefined, row: RowVariable): string | undefined {
+  const [input, ...others] = inputs;
+  if (input?.kind !== 'column' || others.length > 0) return undefined;
+  const isPick = (expr: Expr): boolean => {
+    const of = pickOf(withoutCasts(expr))?.of;
+    const root = of && withoutCasts(of);
+    return (
+      root !== undefined &&
+      (root.kind === 'column' ? root.source === row.source && root.column === input.column : isPick(root))
+    );
+  };
+  const picks: Expr[] = [];
+  const roots = [...(side ? [side] : []), ...row.calls.flatMap(({ routine }) => bodyOf(routine)?.evaluates ?? [])];
+  for (const root of roots) walk(root, { expr: (expr) => void (isPick(expr) && picks.push(expr)) });
+  return picks[0] && printSql(picks[0], { path: [], row: row.source });
 }

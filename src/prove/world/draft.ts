@@ -16,7 +16,7 @@ import {
   shapeOf,
 } from './shape.js';
 import { type Choice, solve } from './solver.js';
-import { NULL, only, type Value, type Values, whereOf } from './value.js';
+import { fitted, NULL, only, type Value, type Values, whereOf } from './value.js';
 import { Wants } from './wants.js';
 
 export interface Request {
@@ -35,7 +35,8 @@ export type RowMaker = (scene: Scene, table: string, party: Party, wants: Wants)
 export async function draftOf(scene: Scene, request: Request, makeRow: RowMaker): Promise<Values> {
   const { shape, party, wants, old } = request;
   const before = new Map(Array.from(old?.texts ?? [], ([name, text]): [string, Value] => [name, { text }]));
-  const values = new Map([...before, ...wants.pins]);
+  const values = new Map(before);
+  for (const [name, value] of wants.pins) values.set(name, fitted(value, columnOf(shape, name)));
   const hasRow = scene.rows.some((row) => row.shape === shape && row.party === party);
   const partyOf = ({ name }: ColumnShape) =>
     wants.filled.get(name) ?? (hasRow && !old && mustDiffer(scene, shape, name) ? party.fellow : party);

@@ -7,6 +7,7 @@ import type { Party } from './party.js';
 import type { Laboratory } from '../laboratory.js';
 import { exampleOf } from './patterns.js';
 import { type ColumnShape, isInUniqueKey, type Shape } from './shape.js';
+import { arrayOf } from './value.js';
 
 const LONGEST_FILLER = 2000;
 
@@ -92,6 +93,8 @@ function ownValues({ model }: Scene, shape: Shape, { name, category }: ColumnSha
   const target = parent?.targets[parent.columns.indexOf(name)];
   const inherited = parent && target !== undefined ? (roles.of(parent.table, target) ?? roleByName(target)) : undefined;
   const role = inherited ?? roles.of(shape.name, name) ?? roleByName(name);
+  if (category === 'A' && role)
+    return [role === 'key' ? party.key : role === 'email' ? party.email : party.user, party.number].map(arrayOf);
   if (!['S', 'N', 'U'].includes(category)) return [];
   if (role === 'path') return [`${party.user}/${party.word}.png`];
   if (role === 'email' && category === 'S') return [party.email];
@@ -121,8 +124,6 @@ function generalValues({ category, type }: ColumnShape, { word, key, email, lett
   const vector = `[${Array.from({ length: size }, () => 1).join(',')}]`;
   return category in BY_CATEGORY ? [] : [key, ...OF_OTHER_TYPES, vector, '1'.repeat(size), word];
 }
-
-const arrayOf = (member: string) => `{${JSON.stringify(member)}}`;
 
 function fillersOf(length: number, letter: string): string[] {
   const digit = String(letter.charCodeAt(0) % 10);

@@ -7,7 +7,7 @@ import { columnRolesOf } from './column-roles.js';
 import { draftOf, type Request, unfinishedKey } from './draft.js';
 import { type Party, partyWith } from './party.js';
 import type { Row } from './row.js';
-import { columnOf, hasDefault, isReference, type Shape, shapeOf } from './shape.js';
+import { columnOf, hasDefault, isInUniqueKey, isReference, type Shape, shapeOf } from './shape.js';
 import { insertSql, updateSql } from './statements.js';
 import { only, sqlOf, type Value, type Values, whereOf } from './value.js';
 import { Wants } from './wants.js';
@@ -165,7 +165,10 @@ function keyOf(shape: Shape, values: Values): Values {
     (name, { text }) => text !== null && text !== 'now' && columnOf(shape, name).isComparable,
   );
   const key = shape.uniqueKeys.find((names) => names.every((name) => usable.has(name)));
-  const marked = only(usable, (_, { text, setting }) => setting !== undefined || partyWith(text) !== undefined);
+  const marked = only(
+    usable,
+    (name, { text, setting }) => setting !== undefined || partyWith(text) !== undefined || isInUniqueKey(shape, name),
+  );
   return key ? only(usable, (name) => key.includes(name)) : marked.size > 0 ? marked : usable;
 }
 

@@ -52,7 +52,9 @@ export function settingsOf(model: Model, actor: Actor): Map<string, string> {
 
 function tokenSql(model: Model, actor: Actor): string {
   const { party, role, metadata } = actor;
-  const token: Record<string, unknown> = party ? { role, aud: role, aal: 'aal1', is_anonymous: false } : { role };
+  // Any user can enrol a second factor.
+  const aal = columnRolesOf(model).claims.some(([name]) => name === 'aal') ? 'aal2' : 'aal1';
+  const token: Record<string, unknown> = party ? { role, aud: role, aal, is_anonymous: false } : { role };
   for (const path of [['sub'], ['email'], ...columnRolesOf(model).claims]) {
     const value = sessionValueOf(model, { kind: 'claim', path }, actor);
     if (value !== undefined) put(token, path, value);
@@ -75,7 +77,8 @@ function settingsReadIn(model: Model): Map<string, SessionTerm> {
   if (cached) return cached;
   const read = new Map<string, SessionTerm>();
   const tables = model.catalog.tables();
-  const routines = new Set<Routine>(tables.flatMap(({ triggers }) => triggers.flatMap(({ routine }) => routine ?? [])));
+  const routines = new Set<Routine>();
+  let isForPolicies = true;
   const visit = (root: Expr | Query | undefined) => {
     if (root) walk(root, { expr: note });
   };
@@ -84,14 +87,25 @@ function settingsReadIn(model: Model): Map<string, SessionTerm> {
     for (const routine of expr.routines) if (routine.origin === 'project') routines.add(routine);
     const name = expr.name === 'current_setting' && expr.args[0] ? withoutCasts(expr.args[0]) : undefined;
     const input = sessionTermOf(expr);
-    if (input && name?.kind === 'constant' && String(name.value).includes('.')) read.set(String(name.value), input);
+    // On Supabase, a setting that only triggers read is one that the server makes for itself.
+    const isClients = isForPolicies || input?.kind === 'claim' || model.catalog.platform !== 'supabase';
+    if (input && isClients && name?.kind === 'constant' && String(name.value).includes('.'))
+      read.set(String(name.value), input);
   };
-  for (const { policies, columns } of tables) {
-    for (const { using, check } of policies) [using?.expr, check?.expr].forEach(visit);
-    for (const column of columns) visit(column.default?.expr);
-  }
+  const visited = new Set<Routine>();
+  const visitHelpers = () => {
+    for (const routine of routines)
+      if (visited.size < visited.add(routine).size) bodyOf(routine)?.evaluates.forEach(visit);
+  };
+  for (const { using, check } of tables.flatMap(({ policies }) => policies)) [using?.expr, check?.expr].forEach(visit);
   for (const { query } of model.catalog.views()) visit(query);
-  for (const routine of routines) bodyOf(routine)?.evaluates.forEach(visit);
+  visitHelpers();
+  isForPolicies = false;
+  for (const { columns, triggers } of tables) {
+    for (const column of columns) visit(column.default?.expr);
+    for (const { routine } of triggers) if (routine) routines.add(routine);
+  }
+  visitHelpers();
   known.set(model, read);
   return read;
 }

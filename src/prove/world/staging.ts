@@ -112,7 +112,7 @@ export class Staging {
     const columns = columnsOf(atom);
     const [first] = columns;
     if (isAbsenceTest(atom)) return false;
-    if (!first) return decideFor(actor.caller, atom) === true || readsMetadata(atom);
+    if (!first) return decideFor(actor.caller, atom) === true;
     const [equality] = equalitiesOf({ rows: [], atoms: [atom] });
     if (equality?.other.kind === 'column' && this.placeOf(equality.other) !== this.placeOf(equality.column)) {
       const { column, other } = equality;
@@ -132,7 +132,7 @@ export class Staging {
       return true;
     } else if (!readsMetadata(atom) && ask(this.wantsOf(this.placeOf(first)), atom)) return true;
     for (const column of columns) this.wantsOf(this.placeOf(column)).fill(column.name);
-    return equality?.other.kind === 'column' || readsMetadata(atom);
+    return equality?.other.kind === 'column';
   }
 
   /** The party of a row that hangs on the guarded one, and not on the actor. */

@@ -2,7 +2,6 @@ import packageJson from '../../package.json' with { type: 'json' };
 import { RULES } from '../../rules/index.js';
 import { limitsReached } from '../analysis/limits.js';
 import type { Config, Level } from '../config/config.js';
-import { documentViewOf } from '../safegres/view.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { adoptRule } from './adopt-rule.js';
 import type { CustomRule } from './custom-rule.js';
@@ -11,8 +10,9 @@ import type { Found, Judged } from './findings.js';
 import { type Input, readConfig, readWithApp } from './input.js';
 import { grade, runRules } from './judge.js';
 import { reportedDiagnostic } from './locations.js';
-import type { Finding, Report, RuleInfo, Run, Summary } from './report.js';
+import type { Report, RuleInfo, Run } from './report.js';
 import { infoOf, RuleSet } from './rule-set.js';
+import { summaryOf } from './summary.js';
 import { sift } from './suppressions.js';
 import { unknownNames } from './unknown-names.js';
 
@@ -107,41 +107,4 @@ export function describeRules(id?: string): RuleInfo[] {
 function withoutRepeated(diagnostics: readonly Diagnostic[], databases: readonly Database[]): Diagnostic[] {
   const known = new Set(databases.flatMap((database) => database.diagnostics.map(({ message }) => message)));
   return diagnostics.filter(({ message }) => !known.has(message));
-}
-
-function summaryOf(
-  findings: readonly Finding[],
-  suppressed: number,
-  databases: readonly Database[],
-  code: readonly string[],
-): Summary {
-  const count = (severity: string) => findings.filter((finding) => finding.severity === severity).length;
-  const views = databases.flatMap(({ model }) => documentViewOf(model) ?? []);
-  const sql = databases.filter(({ model }) => !documentViewOf(model));
-  const tables = sql.flatMap(({ model }) => model.catalog.tables());
-  // What a project holds both as a document and as SQL counts once.
-  const declared = views.flatMap(({ document, twins }) =>
-    document.tables.map((table) => ({ table, twin: twins.get(table) })),
-  );
-  const sqlFiles = sql.flatMap(({ files }) => files.map(({ path }) => path));
-  const allFiles = new Set([
-    ...code,
-    ...databases.flatMap(({ files, unreported }) =>
-      files.filter((file) => !unreported?.includes(file)).map(({ path }) => path),
-    ),
-  ]);
-  return {
-    errors: count('error'),
-    warnings: count('warning'),
-    infos: count('info'),
-    suppressed,
-    files: sqlFiles.length + allFiles.size - new Set(sqlFiles).size,
-    tables:
-      tables.filter(({ origin }) => origin === 'project').length +
-      declared.filter(({ twin }) => twin?.origin !== 'project').length,
-    policies: [...tables, ...declared.filter(({ twin }) => !twin?.policies.length).map(({ table }) => table)].reduce(
-      (sum, { policies }) => sum + policies.length,
-      0,
-    ),
-  };
 }

@@ -120,6 +120,29 @@ test.each([
   expect((await diffAccess({ cwd: root, paths: [] }, 'main')).changes.map(({ message }) => message)).toEqual(messages);
 });
 
+test.each([
+  [
+    'a subquery',
+    (key) =>
+      `alter policy edits on invoices using ((select extra ->> '${key}' from members where user_id = auth.uid()) = 'yes');`,
+  ],
+  [
+    'a helper',
+    (key) => `create or replace function flag() returns text language sql stable
+      as $$ select extra ->> '${key}' from members where user_id = auth.uid() $$;
+      alter policy edits on invoices using (flag() = 'yes');`,
+  ],
+])('a change in what %s computes is seen', async (_, reading) => {
+  const base = `${BASE} alter table members add extra jsonb; ${reading('admin')}`;
+  const { root, write } = repositoryWith({ 'supabase/migrations/1_a.sql': base });
+  const changesWith = async (key) => {
+    write({ 'supabase/migrations/2_b.sql': reading(key) });
+    return (await diffAccess({ cwd: root, paths: [] }, 'main')).changes.map(({ direction }) => direction);
+  };
+  expect(await changesWith('admin')).toEqual([]);
+  expect(await changesWith('newsletter')).toContain('unclear');
+});
+
 test('a rename in a checkout with CRLF is no change, and nor is a project that moves', async () => {
   const [a, b] = ['a', 'b'].map((name) => `${name}/supabase/migrations`);
   const { root, write, git } = repositoryWith({ [`${a}/1_a.sql`]: BASE + VIEW, [`${b}/1_a.sql`]: BASE });

@@ -3,7 +3,7 @@ import type { Expr } from '../../catalog/expression.js';
 import type { Routine } from '../../catalog/model.js';
 import { printSql } from '../../catalog/print.js';
 import { sameType, typeOf } from '../../catalog/types.js';
-import { operandsOf, withoutSelect } from '../../catalog/walk.js';
+import { operandsOf, walk, withoutCasts, withoutSelect } from '../../catalog/walk.js';
 import { bodyOf } from '../bodies.js';
 import { shapeOf } from '../performance/json-filters.js';
 import { columnsOf, isPresenceTest, type Predicate, type RowVariable, type Term, termsOf } from '../predicate/model.js';
@@ -36,9 +36,10 @@ export function conditionsOf(way: Way, lineage: Lineage): Set<string> {
     if (termsOf(predicate).some(({ kind }) => kind === 'derived')) {
       const { operator, expr } = predicate;
       const isSymmetric = expr.kind === 'operator' && expr.operator === operator && MIRRORED[operator] === operator;
-      return isSymmetric
+      const key = isSymmetric
         ? `${operator}(${terms.sort().join()})${operandsOf(expr).map(shapeOf).sort().join()}`
         : `${operator}(${terms.join()})${shapeOf(expr)}`;
+      return key + computationsBehind(expr).join();
     }
     const mirrored = MIRRORED[predicate.operator];
     const spellings = [terms.join(predicate.operator), ...(mirrored ? [terms.toReversed().join(mirrored)] : [])];
@@ -59,6 +60,29 @@ export function conditionsOf(way: Way, lineage: Lineage): Set<string> {
     ),
     ...(isUnknown ? [textOf(clause.expr)] : []),
   ]);
+}
+
+/** The shapes of what its subqueries and helpers compute and hand on. */
+function computationsBehind(root: Expr): string[] {
+  const [roots, shapes] = [new Set([root]), new Set<string>()];
+  const note = (value: Expr | undefined) => {
+    const plain = value && withoutCasts(value);
+    const isComputed = plain?.kind === 'operator' || (plain?.kind === 'call' && plain.routines.length === 0);
+    if (isComputed && operandsOf(plain).length > 0) shapes.add(shapeOf(plain));
+  };
+  for (const each of roots) {
+    walk(each, {
+      expr(expr) {
+        if (expr.kind === 'subquery' && withoutSelect(expr) === expr) note(expr.query.outputs[0]?.expr);
+      },
+    });
+    for (const routine of readsOf(each).calls.flatMap(({ routines }) => routines)) {
+      const result = bodyOf(routine)?.result;
+      note(result && withoutSelect(result));
+      if (result) roots.add(result);
+    }
+  }
+  return [...shapes].sort();
 }
 
 /** What cannot be followed is compared as it is written, with the bodies of all that it calls. */

@@ -13,7 +13,8 @@ import { type Input, readConfig } from '../input.js';
 import { reportedDiagnostic } from '../locations.js';
 import { gapsOf, overviewOf, type ReportedResult, reportedResult, requireContact, type Result } from './account.js';
 import { readProbeInput } from './input.js';
-import type { Report, Run, Severity } from '../report.js';
+import type { Report, Run } from '../report.js';
+import { countsOf } from '../summary.js';
 import { infoOf, RuleSet } from '../rule-set.js';
 import { VERSION } from '../run.js';
 import { sift } from '../suppressions.js';
@@ -67,7 +68,6 @@ export async function runProbe(options: ProbeOptions): Promise<ProbeRun> {
   );
   const { kept, diagnostics } = sift(found, files, loaded, rules, 'api');
   const findings = toFindings(kept, rules.all, (rule) => rules.levelOf(rule));
-  const count = (level: Severity) => findings.filter(({ severity }) => severity === level).length;
   // A table that is empty today may need its suppression tomorrow.
   const invalid = diagnostics.filter(({ code }) => code !== 'unused-suppression');
   const byPath = new Map(files.map((file) => [file.path, file]));
@@ -80,9 +80,7 @@ export async function runProbe(options: ProbeOptions): Promise<ProbeRun> {
         { code: 'probe-summary', message: overviewOf(results, url.origin, key.variable), location: null },
       ],
       summary: {
-        errors: count('error'),
-        warnings: count('warning'),
-        infos: count('info'),
+        ...countsOf(findings),
         suppressed: found.length - kept.length,
         files: files.length,
         tables: relations.filter(({ relation }) => relation?.kind !== 'view').length,

@@ -1,6 +1,7 @@
 // Takes out of a report what was known before.
 import { identityOf, type Judged, SEVERITIES } from '../findings.js';
 import type { Finding, Report, Severity } from '../report.js';
+import { countsOf } from '../summary.js';
 
 export interface Known {
   readonly fingerprint: string;
@@ -52,16 +53,13 @@ export function compareWithKnown<K extends Known>(
 
 export function withOnly(report: Report, isNew: (finding: Finding) => boolean): Report {
   const findings = report.findings.filter(isNew);
-  const count = (severity: Severity) => findings.filter((finding) => finding.severity === severity).length;
   const { summary } = report;
   return {
     ...report,
     findings,
     summary: {
       ...summary,
-      errors: count('error'),
-      warnings: count('warning'),
-      infos: count('info'),
+      ...countsOf(findings),
       known: (summary.known ?? 0) + report.findings.length - findings.length,
     },
   };

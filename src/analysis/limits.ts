@@ -1,5 +1,5 @@
 // What the analyses gave up on. They take it as unknown, which is never a finding, so the run has to say so.
-import type { Clause, View } from '../catalog/model.js';
+import type { Clause, Routine, View } from '../catalog/model.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { TOO_LONG_A_CHAIN } from '../source/input-error.js';
 import { headOf, type Span } from '../source/source-file.js';
@@ -7,9 +7,9 @@ import type { Model } from './model.js';
 
 const MOST_NAMED = 3;
 
-const causes = new WeakMap<Clause | View, string>();
+const causes = new WeakMap<Clause | Routine | View, string>();
 
-export function noteLimit(subject: Clause | View, cause: string): void {
+export function noteLimit(subject: Clause | Routine | View, cause: string): void {
   if (!causes.has(subject)) causes.set(subject, cause);
 }
 
@@ -30,7 +30,8 @@ export function limitsReached({ catalog, unfinished }: Model): Diagnostic[] {
       add(`policy "${name}" on ${table.schema.name}.${table.name}`, cause, at);
     }
   for (const view of catalog.views()) add(`view ${view.schema.name}.${view.name}`, causes.get(view), view.at);
-  for (const { schema, name, source, at } of catalog.routines()) add(`${schema.name}.${name}()`, source?.excess, at);
+  for (const routine of catalog.routines())
+    add(`${routine.schema.name}.${routine.name}()`, routine.source?.excess ?? causes.get(routine), routine.at);
   for (const rule of unfinished) add(`the rule ${rule}`, TOO_LONG_A_CHAIN, undefined);
   return Array.from(byCause, ([cause, { names, at }]) => {
     const more = names.length > MOST_NAMED ? ` and ${names.length - MOST_NAMED} more` : '';

@@ -1,9 +1,7 @@
 import type { Expr } from '../../catalog/expression.js';
 import type { Clause, Routine } from '../../catalog/model.js';
 import { noteLimit } from '../limits.js';
-import { holds, unknown } from './conditions.js';
-import { type Closure, derivedFrom } from './environment.js';
-import { Lowering, TOO_TANGLED } from './lowering.js';
+import { helpersOf, lowerCondition } from './fitting.js';
 import { or, type Predicate, type RowVariable } from './model.js';
 import { type Path, pathsOf } from './paths.js';
 
@@ -20,6 +18,9 @@ export interface Meaning {
 /** The rest share one budget. */
 const MOST_ALTERNATIVES = 200;
 
+const TOO_TANGLED = 'it has too many conditions, with those of its helpers and views';
+const TOO_TANGLED_A_HELPER = 'a helper with too many conditions stands as unknown in the policies that call it';
+
 const meanings = new WeakMap<Clause, Meaning>();
 
 export function meaningOf(clause: Clause): Meaning {
@@ -32,26 +33,16 @@ function understand(clause: Clause): Meaning {
   const { expr, row: source } = clause;
   const row: RowVariable = { relation: source.relation, source, reader: undefined, calls: [] };
   const env = { sources: new Map([[source, row]]), args: [], calls: [], reader: undefined, user: undefined };
-  const helpers = new Set<Routine>();
   // Each alternative has a budget of its own, so that one tangled helper does not hide the others.
-  const lower = (closure: Closure): Predicate => {
-    const lowering = new Lowering();
-    try {
-      const predicate = holds(lowering, closure, true);
-      for (const helper of lowering.helpers) helpers.add(helper);
-      if (lowering.excess) noteLimit(clause, lowering.excess);
-      if (!lowering.isExhausted) return predicate;
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw error;
-    }
-    noteLimit(clause, TOO_TANGLED);
-    return unknown(derivedFrom(closure), { kind: 'derived', from: [], isOpaque: true });
-  };
-  const predicate = or(...alternativesOf(expr).map((each) => lower({ expr: each, env })));
-  const paths = pathsOf(predicate, () => {
-    noteLimit(clause, TOO_TANGLED);
-  });
-  return { row, predicate, paths, helpers: [...helpers] };
+  const alternatives = alternativesOf(expr).map((each) => lowerCondition({ expr: each, env }));
+  const predicate = or(...alternatives.map((each) => each.predicate));
+  for (const { lowering, fits } of alternatives) {
+    if (lowering.excess) noteLimit(clause, lowering.excess);
+    if (!fits) noteLimit(clause, TOO_TANGLED);
+    for (const helper of lowering.skipped) noteLimit(helper, TOO_TANGLED_A_HELPER);
+  }
+  const paths = predicate === true ? pathsOf(predicate) : alternatives.flatMap((each) => each.paths);
+  return { row, predicate, paths, helpers: [...new Set(alternatives.flatMap((each) => [...helpersOf(each)]))] };
 }
 
 function alternativesOf(expr: Expr): readonly Expr[] {

@@ -15,7 +15,7 @@ const OPAQUE = unknown({ kind: 'derived', from: [], isOpaque: true });
 /** That some row of a query meets a condition. LIMIT and HAVING are left out, so it may hold too often. */
 export function anyRow(lowering: Lowering, query: Query, env: Environment, next: NextRow): Predicate {
   const closures = (exprs: readonly Expr[], inner: Environment) => exprs.map((expr) => ({ expr, env: inner }));
-  if (query.kind === 'write' || !lowering.spend()) return and(OPAQUE, next([]));
+  if (query.kind === 'write' || !lowering.spend(env)) return and(OPAQUE, next([]));
   if (query.kind === 'values') return or(...query.rows.map((row) => next(closures(row, env))));
   if (query.kind === 'set') {
     const left = anyRow(lowering, query.left, env, next);

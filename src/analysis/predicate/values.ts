@@ -8,14 +8,13 @@ import { readsOf } from '../reads.js';
 import { isNull, OPPOSITES } from './compare.js';
 import { holds, unknown } from './conditions.js';
 import { type Closure, derivedFrom, type Environment, isRow } from './environment.js';
-import type { Lowering } from './lowering.js';
+import { DEEPEST_HELPER, type Lowering } from './lowering.js';
 import { and, inputsOf, isOpaque, not, or, type Predicate, type Term } from './model.js';
 import { aggregated, anyMember, anyRow } from './rows.js';
 import { pickOf, sessionTermOf } from './session.js';
 
 type Next<T> = (value: T) => Predicate;
 
-const DEEPEST_HELPER = 8;
 /** For telling whose a value is, these leave it as it was. */
 const TRANSPARENT = ['nullif', 'lower', 'btrim'];
 
@@ -27,7 +26,7 @@ export function constant(value: Constant, { expr, env }: Closure): Closure {
 
 /** Follows an expression to what it may come to: a column, a constant, a condition, an array or an operation. */
 export function resolve(lowering: Lowering, closure: Closure, next: Next<Closure>): Predicate {
-  if (!lowering.spend()) return unknown(derivedFrom(closure), { kind: 'derived', from: [], isOpaque: true });
+  if (!lowering.spend(closure.env)) return unknown(derivedFrom(closure), { kind: 'derived', from: [], isOpaque: true });
   const { expr, env } = closure;
   const onward = (inner: Closure | undefined) => (inner ? resolve(lowering, inner, next) : next(closure));
   switch (expr.kind) {
@@ -210,8 +209,8 @@ export function enter(lowering: Lowering, expr: CallExpr, outer: Environment): C
     lowering.excess = `its helpers call each other more than ${DEEPEST_HELPER} deep`;
     return undefined;
   }
+  if (!lowering.follows(routine)) return undefined;
   if (body.isCut) lowering.excess = `${routine.name}() has too many ways through it`;
-  lowering.helpers.add(routine);
   const args = routine.parameters.map((parameter) => {
     const named = expr.argNames.findIndex((name) => name !== undefined && name === parameter.name);
     const place = routine.inputs.indexOf(parameter);

@@ -10,16 +10,24 @@ const EMPTY_BODY = '$$$$';
 export function parseAroundBody(text: string): ParsedStatement[] | ParseFailure {
   const quote = CREATES_ROUTINE.test(text) && !excessOf(text) ? findBody(text) : undefined;
   if (!quote) return parseSql(text);
-  // The padding keeps the locations after the body.
-  const padded = EMPTY_BODY.padEnd(Buffer.byteLength(quote.text));
-  const parsed = parseSql(text.slice(0, quote.start) + padded + text.slice(quote.end));
-  const options =
-    Array.isArray(parsed) && parsed.length === 1 ? as('CreateFunctionStmt', parsed[0]?.node)?.options : [];
-  const body = as('String', itemsOf(findOption(options, 'as')?.arg)[0]);
-  if (!body || body.sval) return parseSql(text);
+  const parsed = parseSql(text.slice(0, quote.start) + EMPTY_BODY + text.slice(quote.end));
+  const [only] = Array.isArray(parsed) && parsed.length === 1 ? parsed : [];
+  const { options = [], sql_body } = as('CreateFunctionStmt', only?.node) ?? {};
+  const option = findOption(options, 'as');
+  const body = as('String', itemsOf(option?.arg)[0]);
+  if (!only || !body || body.sval || sql_body) return parseSql(text);
   const tagLength = quote.text.indexOf('$', 1) + 1;
   body.sval = quote.text.slice(tagLength, -tagLength);
-  return parsed;
+  const removed = Buffer.byteLength(quote.text) - EMPTY_BODY.length;
+  shiftLocations(options.slice(options.findIndex((each) => as('DefElem', each) === option) + 1), removed);
+  return [{ ...only, length: only.length && only.length + removed }];
+}
+
+/** Puts the nodes that follow the body back where they stand in the whole text. */
+function shiftLocations(tree: unknown, by: number): void {
+  if (typeof tree !== 'object' || tree === null) return;
+  if ('location' in tree && typeof tree.location === 'number' && tree.location >= 0) tree.location += by;
+  for (const child of Object.values(tree)) shiftLocations(child, by);
 }
 
 /** The dollar-quoted string after AS, if nothing else follows an AS. */

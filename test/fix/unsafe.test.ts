@@ -11,7 +11,10 @@ test.each(RULES.filter(({ fixes }) => fixes))(
   'the bad example of $id is mended, as its rule says',
   async ({ id, fixes }) => {
     const page = readFileSync(`docs/rules/${id}.md`, 'utf8');
-    const [, history] = /## Bad\n.*?```sql\n(.*?)```/s.exec(page);
+    const [, example] = /## Bad\n.*?```sql\n(.*?)```/s.exec(page);
+    // Roles belong to the whole server, where the test of the docs makes the example's own.
+    const [, role] = /create role (\w+)/.exec(example) ?? [];
+    const history = role ? example.replace(new RegExp(`\\b${role}\\b`, 'g'), `${role}_fixed`) : example;
     const config = {
       ...JSON.parse(page.match(/```json\n(.*?)```/s)?.[1] ?? '{}'),
       rules: id === 'unindexed-foreign-key' ? { [id]: 'info' } : {},

@@ -94,7 +94,9 @@ test.each([
 
 test('a stray quote that swallows the rest of a dump costs one statement', async () => {
   const rows = fill("insert into items values (1, 'a', 'b c d e f g h i j k l m n o p q r s t u v w');\n", 2);
-  const report = await lintSql(`${HEAD}insert into items values (1, 'it's');\n${rows}create table leak (id int primary key);`);
+  const report = await lintSql(
+    `${HEAD}insert into items values (1, 'it's');\n${rows}create table leak (id int primary key);`,
+  );
   expect(errorsOf(report)).toEqual(['syntax-error 1.sql', 'rls-disabled leak']);
 });
 

@@ -43,7 +43,10 @@ test.each(['supabase/migrations/2_b.sql', 'db/migrations', 'supabase/config.toml
     const root = folderWith(SOUND);
     mkdirSync(dirname(join(root, name)), { recursive: true });
     symlinkSync(join(root, name), join(root, name));
-    expect(cli([], root)).toMatchObject({ status: 2, stderr: expect.stringContaining(`${name}: its symbolic links form a loop`) });
+    expect(cli([], root)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining(`${name}: its symbolic links form a loop`),
+    });
   },
 );
 
@@ -74,7 +77,11 @@ test.each([
   ['brackets in a script', 'app/page.ts', `${APP}const x = ${nested(100_000, '[', '', ']')};`],
   ['operators in a script', 'app/page.ts', `${APP}const x = 1${' + 1'.repeat(300_000)};`],
   ['a document', 'b.json', blueprint(`{"$type": "AuthzComposite", "data": ${nested(150, '{"AND": [', '', ']}')}}`)],
-  ['a document beyond the stack', 'b.json', blueprint(`{"$type": "AuthzComposite", "data": ${nested(50_000, '[', '', ']')}}`)],
+  [
+    'a document beyond the stack',
+    'b.json',
+    blueprint(`{"$type": "AuthzComposite", "data": ${nested(50_000, '[', '', ']')}}`),
+  ],
 ])('deep nesting of %s is a gap', (_, name, text) => {
   const { status, stdout } = cli([], folderWith({ ...SOUND, [name]: text }));
   expect(status).toBe(0);
@@ -108,6 +115,9 @@ test.each([
   });
   const { findings, diagnostics } = jsonOf([], root);
   expect(findings.map(({ rule, subject }) => `${rule} ${subject.name}`)).toContain('safegres-allow-all café');
-  expect(findings.find(({ rule }) => rule === 'rls-disabled')).toMatchObject({ severity: 'info', subject: { name: 't' } });
+  expect(findings.find(({ rule }) => rule === 'rls-disabled')).toMatchObject({
+    severity: 'info',
+    subject: { name: 't' },
+  });
   expect(diagnostics).toEqual([]);
 });

@@ -107,7 +107,10 @@ test('after any damage a statement is read, or else the loss is reported', () =>
 test("an outline parses exactly where the dump's statement does", () => {
   const value = fc.oneof(
     { arbitrary: literal, weight: 8 },
-    { arbitrary: fc.constantFrom('1', '-2.5', '1e-3', 'NULL', 'true', 'default', "'{}'::jsonb", "f(1, 'a')"), weight: 20 },
+    {
+      arbitrary: fc.constantFrom('1', '-2.5', '1e-3', 'NULL', 'true', 'default', "'{}'::jsonb", "f(1, 'a')"),
+      weight: 20,
+    },
     fc.constantFrom('', '1 2', '(', ')', 'null null', "'a' 1", '-', 'from'),
   );
   const rows = fc.array(fc.array(value, { minLength: 1, maxLength: 3 }), { minLength: 1, maxLength: 5 });

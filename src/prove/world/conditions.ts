@@ -71,6 +71,6 @@ function memberOf(inputs: readonly Term[], side: Expr | undefined, row: RowVaria
   };
   const picks: Expr[] = [];
   const roots = [...(side ? [side] : []), ...row.calls.flatMap(({ routine }) => bodyOf(routine)?.evaluates ?? [])];
-  for (const root of roots) walk(root, { expr: (expr) => void (isPick(expr) && picks.push(expr)) });
+  for (const root of roots) walk(root, { expr: (expr) => void picks.push(...[expr].filter(isPick)) });
   return picks[0] && printSql(picks[0], { path: [], row: row.source });
 }

@@ -2,6 +2,7 @@ import { type EmbeddedDatabase, openEmbedded } from '../postgres/embedded/databa
 import type { EmbeddedHistory } from '../postgres/embedded/history.js';
 import type { Reply } from '../postgres/embedded/messages.js';
 import { Lost } from '../postgres/embedded/sandbox.js';
+import { RESET_USER } from '../postgres/embedded/steps.js';
 import type { Diagnostic } from '../source/diagnostic.js';
 import { maskSecrets } from '../source/secrets.js';
 import { describeFailure, inconclusive, Obstacle, type Outcome } from './outcome.js';
@@ -33,7 +34,8 @@ export class Laboratory {
     this.starts++;
     this.database = await openEmbedded(this.history);
     this.diagnostics = this.database.diagnostics;
-    await this.database.session.require(`set max_stack_depth = '${STACK_DEPTH}'`);
+    // The engine starts with no session user on record, so a rollback would have none to return to.
+    await this.database.session.require(`${RESET_USER}; set max_stack_depth = '${STACK_DEPTH}'`);
   }
 
   async stop(): Promise<void> {

@@ -26,8 +26,9 @@ export class Scene {
     this.steps.push({ kind: 'note', text });
   }
 
-  async setUp(sql: string): Promise<void> {
-    const { failure } = await this.lab.attempt(sql);
+  /** `unscripted` runs after it, and is left out of the script. */
+  async setUp(sql: string, unscripted?: string): Promise<void> {
+    const { failure } = await this.lab.attempt(unscripted === undefined ? sql : `${sql}; ${unscripted}`);
     if (failure) throw new Obstacle(`it could not be set up: ${describeFailure(failure)}`);
     this.steps.push({ kind: 'setup', sql });
   }

@@ -2,8 +2,10 @@
 import type { Intrusion, ProvenLeak } from '../analysis/claims.js';
 import { isAddressedToOthers, isForm, natureOf } from '../analysis/intent.js';
 import { judgeOpenWay } from '../analysis/isolation/open-rows.js';
+import { isUniqueAlone } from '../analysis/keys.js';
 import type { Model } from '../analysis/model.js';
 import { namesSharing } from '../analysis/names.js';
+import { type ColumnTerm, columnsOf } from '../analysis/predicate/model.js';
 import type { Caller } from '../analysis/rights/callers.js';
 import { admitsStrangers, rightsOf, type Way } from '../analysis/rights/rights.js';
 import { isLookup } from '../analysis/rights/ways.js';
@@ -18,10 +20,12 @@ import { holderOf } from './acts/wording.js';
 import { confirmed, inconclusive, type Outcome } from './outcome.js';
 import type { Scene } from './scene.js';
 import { type Actor, castActor } from './world/actor.js';
+import { columnRolesOf, roleByName } from './world/column-roles.js';
 import { enrol } from './world/members.js';
 import { VICTIM } from './world/party.js';
 import { concealed, waysOf } from './world/routes.js';
 import { seed } from './world/seed.js';
+import { isTied } from './world/ties.js';
 import { Wants } from './world/wants.js';
 
 export interface Sweep {
@@ -115,9 +119,29 @@ async function examine(scene: Scene, scope: Scope, trial: Trial): Promise<Sweep[
   const outcome = await attempt();
   if (outcome.status !== 'confirmed') return undefined;
   const culprits = await culpritsOf(scene, table, actor, command, attempt);
-  const policy = culprits.find((each) => !isExplained(each, intrusion, scene, scope));
+  const unexplained = culprits.filter((each) => !isExplained(each, intrusion, scene, scope));
+  const [policy] = await withoutTied(scene, actor, intrusion, wants, unexplained);
   if (!policy && culprits.length > 0) return undefined;
   return { kind: 'proven', table, policy, command, isUncertain: isInFailedStatement(table, scene), outcome };
+}
+
+/** Leaves out the policies by which the row is rightly the actor's, as the world has turned out. */
+function withoutTied(
+  scene: Scene,
+  actor: Actor,
+  { table, caller, deed }: Trial['intrusion'],
+  wants: Wants,
+  policies: readonly Policy[],
+): Promise<Policy[]> {
+  return scene.branch(async () => {
+    const ways = waysOf(scene.model, table, caller, deed).filter(
+      ({ policy, ties }) => policies.includes(policy) && ties.length > 0,
+    );
+    const tied = new Set<Policy>();
+    for (const way of ways)
+      if (await isTied(scene, actor, way, await seed(scene, fullName(table), VICTIM, wants))) tied.add(way.policy);
+    return policies.filter((policy) => !tied.has(policy));
+  });
 }
 
 /** Whether outsiders have no evident business doing it. */
@@ -167,7 +191,7 @@ async function culpritsOf(
 }
 
 /** Whether the rules have seen the way in, and taken it for meant: a row that is shared, or a rank that the actor holds. */
-function isExplained(policy: Policy, { table, caller, deed }: Intrusion, scene: Scene, scope: Scope): boolean {
+function isExplained(policy: Policy, { table, caller, deed }: Trial['intrusion'], scene: Scene, scope: Scope): boolean {
   const { model } = scene;
   const isMeant = (way: Way) => {
     const verdict = deed === 'insert' ? undefined : judgeOpenWay(way, scope, model);
@@ -183,9 +207,19 @@ function isExplained(policy: Policy, { table, caller, deed }: Intrusion, scene: 
     );
   // Whoever may see the parent may have the row, so a leak would be the parent's.
   const isPassedOn = (way: Way) => way.ties.length > 0 && way.ties.every(({ kind }) => kind === 'parent');
-  return waysOf(model, table, caller, deed === 'move' ? 'update' : deed)
+  // A helper that is given only the row's state, such as its status, picks the rows that are published.
+  const isByState = ({ path, ties, isUnknown }: Way) => {
+    const read = path.atoms.flatMap(columnsOf).filter(({ row }) => !path.rows.includes(row));
+    const isState = ({ name }: ColumnTerm) =>
+      !columnRolesOf(model).of(fullName(table), name) &&
+      !roleByName(name) &&
+      table.columns.some((column) => column.name === name && !isUniqueAlone(column));
+    const mayBePublished = deed === 'select' && natureOf(table) !== 'private';
+    return mayBePublished && isUnknown && ties.length === 0 && read.length > 0 && read.every(isState);
+  };
+  return waysOf(model, table, caller, deed)
     .filter((way) => way.policy === policy)
-    .some((way) => (admitsStrangers(way) ? isMeant(way) : isHeld(way) || isPassedOn(way)));
+    .some((way) => (admitsStrangers(way) ? isMeant(way) : isHeld(way) || isPassedOn(way) || isByState(way)));
 }
 
 function isInFailedStatement({ name }: Table, { lab }: Scene): boolean {

@@ -4,7 +4,7 @@ import { fixture, provedOf, proveSql, repeat, statusesOf } from '../support/prov
 
 describe.each([
   ['leaks', 'supabase', 20],
-  ['shapes-of-policy', 'supabase', 25],
+  ['shapes-of-policy', 'supabase', 27],
   ['awkward-rows', 'supabase', 10],
   ['plain-postgres', 'postgres', 3],
 ])('%s', (name, platform, count) => {

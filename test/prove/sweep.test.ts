@@ -37,6 +37,19 @@ const HISTORY = `
   ${guarded('files', 'user_id uuid not null, is_shared boolean default true', OWN, 'for select using (private.is_shared(is_shared))')}
   ${guarded('posts', 'user_id uuid not null', OWN, 'for select using (true)')}
   ${guarded('contracts', ORG, 'for select using (exists (select from staff where user_id = auth.uid()))')}
+  ${guarded('by_login', 'user_id uuid not null', OWN, "for select using (session_user = 'postgres')")}
+  ${guarded('by_request', 'user_id uuid not null', OWN, "for select using (current_setting('request.headers', true) is null)")}
+  ${guarded('by_domain', 'user_id uuid not null, email text not null', OWN, "for select using (split_part(email, '@', 2) = split_part(auth.email(), '@', 2))")}
+  ${opaque('is_listed', 'text', "select $2 = 'active'")}
+  ${guarded('by_state', "user_id uuid not null, status text default 'active'", OWN, 'for select using (private.is_listed(status))')}
+  create table crew (user_id uuid not null, ship int not null);
+  alter table crew enable row level security;
+  create function private.sign_on() returns trigger language plpgsql set search_path = '' as $$
+  begin insert into public.crew values (new.id, 1); return new; end $$;
+  create trigger sign_on after insert on auth.users for each row execute function private.sign_on();
+  create function private.is_mate(other uuid) returns boolean language sql stable security definer set search_path = '' as $$
+  select exists (select from public.crew a join public.crew b on a.ship = b.ship where a.user_id = other and b.user_id = auth.uid()) $$;
+  ${guarded('by_default_team', 'user_id uuid not null references auth.users', OWN, 'for select using (private.is_mate(user_id))')}
   -- Rows that are there already must not pass for the effect of an update.
   create table orgs (id uuid primary key);
   alter table orgs enable row level security;

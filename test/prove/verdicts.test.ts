@@ -33,6 +33,12 @@ test('what cannot be tried is inconclusive and says why, and the run goes on', a
      create function spin() returns trigger language plpgsql set search_path = '' as $$ begin loop end loop; end $$;
      create trigger spin before insert on endless for each row execute function spin();
      create table later (id int primary key);
+     create table essays (id int primary key, user_id uuid not null, body text not null);
+     alter table essays enable row level security;
+     create policy editing on essays for update using (true);
+     create function vet() returns trigger language plpgsql set search_path = '' as $$
+     begin if length(new.body) < 500 then raise exception 'too short'; end if; return new; end $$;
+     create trigger vet before update on essays for each row execute function vet();
      create table members (org_id uuid not null, user_id uuid not null);
      alter table members enable row level security;
      create policy mates on members for select using (org_id in (select org_id from members where user_id = auth.uid()));
@@ -46,6 +52,7 @@ test('what cannot be tried is inconclusive and says why, and the run goes on', a
     { timeLimit: 5000 },
   );
   expect(statusesOf(run).sort()).toEqual([
+    'policy-always-true essays: inconclusive',
     'policy-recursion members: confirmed',
     'rls-disabled endless: inconclusive',
     'rls-disabled impossible: inconclusive',
@@ -54,6 +61,7 @@ test('what cannot be tried is inconclusive and says why, and the run goes on', a
   ]);
   expect(observedOf(run)).toMatchObject({
     endless: 'embedded Postgres was lost on a statement: it did not end within 5 s',
+    essays: expect.stringContaining('but a trigger may let other values through'),
     impossible: expect.stringContaining('no valid row of public.impossible could be made'),
     invoices: expect.stringContaining('infinite recursion'),
   });

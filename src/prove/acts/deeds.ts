@@ -12,12 +12,14 @@ import { type ColumnShape, columnOf, isInUniqueKey, isReference, type Shape } fr
 import { countSql, deleteSql, type Door, insertSql, nameAt, updateSql } from '../world/statements.js';
 import { equationsOf, only, type Values, whereOf } from '../world/value.js';
 import { Wants } from '../world/wants.js';
+import type { Written } from './triggers.js';
 
 export interface Deed {
   /** For a read, it counts what it sees. */
   readonly sql: string;
   /** For a write: the owner's count of the rows that show its effect. */
   readonly evidence?: string | undefined;
+  readonly written?: Written | undefined;
   /** It names no row, so that the policies for reading do not apply. */
   readonly isBlind?: boolean | undefined;
 }
@@ -74,7 +76,11 @@ const goneSql = ({ shape, key }: Row) => `not exists (select from ${shape.name}$
 
 export function deleting(approach: Approach, row: Row): Plan[] {
   return aimedAndBlind(approach, row, (handle) =>
-    Promise.resolve({ sql: deleteSql(row.shape, handle, approach.door), evidence: `select (${goneSql(row)})::int` }),
+    Promise.resolve({
+      sql: deleteSql(row.shape, handle, approach.door),
+      evidence: `select (${goneSql(row)})::int`,
+      written: { table: row.shape.name, pinned: [] },
+    }),
   );
 }
 
@@ -84,7 +90,11 @@ export function changing(approach: Approach, row: Row, wants: Wants): Plan[] {
   return aimedAndBlind(approach, row, async (handle) => {
     const changes = await clientDraft(approach.scene, { shape, party, wants, old: row });
     if (changes.size === 0) throw new Obstacle(`no change to a row of ${shape.name} was found`);
-    return { sql: updateSql(shape, changes, handle, approach.door), evidence: changedSql(row, changes, wants) };
+    return {
+      sql: updateSql(shape, changes, handle, approach.door),
+      evidence: changedSql(row, changes, wants),
+      written: { table: shape.name, pinned: [...wants.pins.keys()] },
+    };
   });
 }
 
@@ -154,7 +164,10 @@ export async function inserting(
   const before = await scene.lab.ask<number>(count);
   const { setting } = isMarked && (before === 0 || isVacated) ? { setting: undefined } : await scene.stash(count, null);
   const evidence = setting === undefined ? count : `select (${count}) - current_setting(${quoteText(setting)})::int`;
-  return { deed: { sql: insertSql(shape, values, door), evidence }, values: all };
+  return {
+    deed: { sql: insertSql(shape, values, door), evidence, written: { table: shape.name, pinned: telling } },
+    values: all,
+  };
 }
 
 /** Whether a row has one of its keys already, as the profile of someone who has signed up does. */

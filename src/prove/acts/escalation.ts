@@ -1,5 +1,6 @@
 // The actor writes the row that a policy trusts.
 import type { Escalation } from '../../analysis/isolation/escalations.js';
+import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
 import type { Need, Trust } from '../../analysis/isolation/trust.js';
 import { isUniqueAlone } from '../../analysis/keys.js';
 import type { Path } from '../../analysis/predicate/paths.js';
@@ -11,16 +12,16 @@ import type { Scene } from '../scene.js';
 import { type Actor, castActor } from '../world/actor.js';
 import { type Party, partyWith, VICTIM } from '../world/party.js';
 import { NO_PATH, routeOf, waysOf } from '../world/routes.js';
+import type { Row } from '../world/row.js';
 import { seed } from '../world/seed.js';
 import { shapeOf } from '../world/shape.js';
 import { columnsIn } from '../world/solver.js';
 import { Staging } from '../world/staging.js';
 import { NULL } from '../world/value.js';
 import { Wants } from '../world/wants.js';
-import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
 import { changing, type Deed, deleting, inserting, type Plan } from './deeds.js';
 import { type Ascent, byPromise, showGain, type Target, targetOf } from './gain.js';
-import { isDenial, perform } from './perform.js';
+import { doubtAbout, isDenial, perform } from './perform.js';
 import { holderOf, labelOf } from './wording.js';
 
 export function proveEscalations(scene: Scene, escalations: readonly Escalation[]): Promise<Outcome> {
@@ -57,12 +58,11 @@ async function escalate(scene: Scene, escalation: Escalation): Promise<Outcome> 
   const [deed, done] = deedOf(scene, escalation, wanted);
   const forge = async (each: readonly Deed[]): Promise<Ascent | Verdict> => {
     for (const statement of each) {
+      const reservation = doubt ?? obstacle ?? restriction ?? (await doubtAbout(scene, actor, statement));
       const { rows, failure } = await perform(scene, actor, statement);
       if (rows > 0) continue;
       const observed = `${actor.label} could not ${deed}${failure ? `: ${describeFailure(failure)}` : ''}`;
-      return failure && !isDenial(failure, statement)
-        ? inconclusive(observed)
-        : denied(observed, doubt ?? obstacle ?? restriction);
+      return failure && !isDenial(failure, statement) ? inconclusive(observed) : denied(observed, reservation);
     }
     return { actor, did: done + (each.at(-1)?.isBlind ? ' with no WHERE clause' : '') };
   };
@@ -177,7 +177,7 @@ function lacking({ pins, tests }: Wants, column: string): string[] {
 
 /** What the actor tries, and the same in the past tense. */
 function deedOf(
-  { model }: Scene,
+  { model, rows }: Scene,
   { trust: { table, user }, write, need }: Escalation,
   { pins }: Wants,
 ): [string, string] {
@@ -186,12 +186,16 @@ function deedOf(
   const { column, kind } = need;
   const place = `${labelOf(table)}.${column.name}`;
   if (column === user) return both('name', 'named', `themselves in ${place}`);
-  const value = kind === 'link' ? `${holderOf(model, column)} B` : pins.get(column.name)?.text;
+  const text = pins.get(column.name)?.text;
+  // A link may also be to a row that is no one's, such as a role.
+  const hasIt = ({ party, texts }: Row) => party.letter === VICTIM.letter && [...texts.values()].includes(text ?? '');
+  const isVictims = kind === 'link' && (!text || partyWith(text)?.letter === VICTIM.letter || rows.some(hasIt));
+  const value = isVictims ? `${holderOf(model, column)} B` : text;
   if (write.command === 'update')
     return value
       ? both('set', 'set', `their own ${place} to ${value}`)
       : both('change', 'changed', `their own ${place}`);
-  return kind === 'link'
+  return isVictims
     ? both('add', 'added', `themselves to ${value ?? ''} in ${labelOf(table)}`)
     : both(
         'insert',

@@ -1,5 +1,7 @@
 // A caller gets at another's row, or hands them one.
 import type { Intrusion } from '../../analysis/claims.js';
+import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
+import { isUniqueAlone } from '../../analysis/keys.js';
 import type { Model } from '../../analysis/model.js';
 import { isPresenceTest, type SessionTerm } from '../../analysis/predicate/model.js';
 import { isIdentity } from '../../analysis/predicate/session.js';
@@ -14,8 +16,6 @@ import { type Actor, castActor } from '../world/actor.js';
 import { VICTIM } from '../world/party.js';
 import { deleteSql } from '../world/statements.js';
 import { seed, WITHOUT_TRIGGERS } from '../world/seed.js';
-import { isFilledAtSignUp } from '../../analysis/isolation/sign-up.js';
-import { isUniqueAlone } from '../../analysis/keys.js';
 import { arrange, type Options, wayOf } from './access.js';
 import { judge } from './perform.js';
 import { holderOf, tellingOf, whoseBy } from './wording.js';

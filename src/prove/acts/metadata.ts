@@ -15,6 +15,7 @@ import { walk, withoutCasts } from '../../catalog/walk.js';
 import { Obstacle, type Outcome } from '../outcome.js';
 import type { Scene } from '../scene.js';
 import { castActor } from '../world/actor.js';
+import { folderOf, folderTestOf } from '../world/folders.js';
 import { routeOf } from '../world/routes.js';
 import { USERS } from '../world/seed.js';
 import { findShape } from '../world/shape.js';
@@ -35,7 +36,7 @@ export function proveMetadata(scene: Scene, policy: Policy, ways: readonly Way[]
   const attempt = (way: Way, isList: boolean) => async () => {
     const actor = { ...(await castActor(scene, way.caller)), label: 'a signed-in user' };
     const target = await targetOf(scene, actor, way);
-    const entries = await entriesFor(policy, target);
+    const entries = await entriesFor(scene, policy, target);
     if (entries.length === 0) throw new Obstacle('what the metadata must say could not be worked out');
     const metadata = documentSql(
       entries.map(({ keys, sql }) => ({ keys, sql: isList ? `jsonb_build_array(${sql})` : sql })),
@@ -55,13 +56,14 @@ export function proveMetadata(scene: Scene, policy: Policy, ways: readonly Way[]
   return scene.firstOf(ordered.flatMap((way) => [attempt(way, false), attempt(way, true)]));
 }
 
-async function entriesFor(policy: Policy, { way, staging }: Target): Promise<Entry[]> {
+async function entriesFor({ model }: Scene, policy: Policy, { way, staging }: Target): Promise<Entry[]> {
   const { picks, constants } = mentionsIn(policy);
   const entries: Entry[] = [];
   const atoms = routeOf(way).atoms.filter(readsMetadata);
   for (const atom of atoms.toSorted((a, b) => Number(b.kind === 'compare') - Number(a.kind === 'compare'))) {
     const column = columnsOf(atom).find(({ name }) => name !== USER_METADATA_COLUMN);
-    const linked = column && (await staging.valueOf(column));
+    const whole = column && (await staging.valueOf(column));
+    const linked = whole && folderTestOf(model, atom) ? folderOf(whole) : whole;
     const constant = termsOf(atom).find((term) => term.kind === 'constant')?.value;
     const contained = atom.kind === 'compare' && atom.operator === '@>' ? entriesIn(constant) : [];
     const claim = inputsOf(termsOf(atom)).find((input) => input.kind === 'claim')?.path;

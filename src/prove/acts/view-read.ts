@@ -8,7 +8,8 @@ import type { Relation, Table, View } from '../../catalog/model.js';
 import { fullName, quoteName, quoteText } from '../../catalog/quote.js';
 import { describeFailure, confirmed, inconclusive, Obstacle, type Outcome, type Verdict } from '../outcome.js';
 import { type Attempt, type Scene, stashingSql } from '../scene.js';
-import { type Actor, become, castActor } from '../world/actor.js';
+import { type Actor, become, castActor, leave } from '../world/actor.js';
+import { isNumeric } from '../world/column-roles.js';
 import { VICTIM } from '../world/party.js';
 import { concealed } from '../world/routes.js';
 import type { Row } from '../world/row.js';
@@ -21,7 +22,6 @@ import { Wants } from '../world/wants.js';
 import { usableColumns } from './deeds.js';
 import { judge, perform } from './perform.js';
 import { pathsThrough } from './view-paths.js';
-import { isNumeric } from '../world/column-roles.js';
 import { holderOf, labelOf, rowsOf, thingOf } from './wording.js';
 
 interface Viewing {
@@ -118,7 +118,7 @@ async function remember({ scene, actor }: Viewing, sql: string): Promise<void> {
   const { failure } = await scene.lab.attempt(sql);
   if (failure) throw new Obstacle(`${actor.label} could not read the view: ${describeFailure(failure)}`);
   scene.steps.push({ kind: 'act', sql });
-  await scene.setUp('reset role');
+  await leave(scene);
 }
 
 /** Gives the victim a row in each table, and returns the protected one. */
@@ -167,7 +167,7 @@ function dependsOn({ scene, actor, view }: Viewing, { shape, key }: Row, all: st
   const sight = async () => {
     await become(scene, actor);
     const texts = await scene.lab.ask<string[]>(`select to_json((${all}))`);
-    await scene.setUp('reset role');
+    await leave(scene);
     return JSON.stringify(texts?.sort());
   };
   return scene.branch(async () => {

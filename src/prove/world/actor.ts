@@ -2,6 +2,7 @@ import type { Caller } from '../../analysis/rights/callers.js';
 import { PUBLIC } from '../../catalog/catalog.js';
 import type { Routine } from '../../catalog/model.js';
 import { fullName, quoteName, quoteText } from '../../catalog/quote.js';
+import { RESET_USER } from '../../postgres/embedded/steps.js';
 import type { Scene } from '../scene.js';
 import { MEMBER, OUTSIDER, type Party, VICTIM } from './party.js';
 import { seed, USERS } from './seed.js';
@@ -50,13 +51,30 @@ function labelOf({ role, platform, isSignedIn }: Caller, memberOf: string | unde
   return memberOf === undefined ? 'an outsider' : memberOf === 'user' ? 'user A' : `a member of ${memberOf} A`;
 }
 
-/** Takes on the actor's session and role, until `reset role`. */
+/**
+ * Takes on the actor's session and role, until `leave`. Scripts keep their own `session_user`, since it takes a superuser
+ * to change it.
+ */
 export async function become(scene: Scene, actor: Actor): Promise<void> {
   const settings = Array.from(settingsOf(scene.model, actor), ([name, sql]) => {
     const value = actor.hook && actor.party ? hookedSql(actor.hook, actor.party, sql) : sql;
     return `select set_config(${quoteText(name)}, ${name.endsWith('claims') ? value : sql}, true)`;
   });
-  await scene.setUp([...settings, `set local role ${quoteName(actor.role)}`].join(';\n'));
+  const switching = `set local role ${quoteName(actor.role)}`;
+  const login = quoteName(await loginOf(scene, actor));
+  await scene.setUp([...settings, switching].join(';\n'), `set local session authorization ${login}; ${switching}`);
+}
+
+export function leave(scene: Scene): Promise<void> {
+  return scene.setUp('reset role', RESET_USER);
+}
+
+/** The role that the connection is made as. */
+async function loginOf({ lab }: Scene, { role }: Actor): Promise<string> {
+  const gateway = await lab.recall<string>(
+    `select to_json(rolname) from pg_roles where rolname = 'authenticator' and pg_has_role(oid, ${quoteText(role)}, 'set')`,
+  );
+  return gateway ?? role;
 }
 
 function hookedSql(hook: Routine, { user }: Party, token: string): string {

@@ -21,7 +21,8 @@ export class Party {
     // It fits a smallint, and is beyond the ids of most seed data.
     this.number = String(30_000 + 100 * ('ABC'.indexOf(letter) + 1) + edition);
     this.word = `proof${letter.toLowerCase()}${edition}`;
-    this.email = `${this.word}@example.com`;
+    // A shared domain would make colleagues of them.
+    this.email = `${this.word}@side-${letter.toLowerCase()}.example`;
   }
 
   /** Someone else on the same side, for a row that needs two users or a table that needs two rows. */

@@ -4,7 +4,7 @@ import type { Path } from '../../analysis/predicate/paths.js';
 import type { Caller } from '../../analysis/rights/callers.js';
 import { admitsStrangers, rightsOf, type Way } from '../../analysis/rights/rights.js';
 import { isLookup } from '../../analysis/rights/ways.js';
-import { type Command, COMMANDS, type Table } from '../../catalog/model.js';
+import { type Command, COMMANDS, type Role, type Table } from '../../catalog/model.js';
 import { testOf } from './conditions.js';
 import { Wants } from './wants.js';
 
@@ -39,6 +39,23 @@ export function routeOf({ path, gates, filters, ties }: Way): Path {
 export function shutterOf({ filters }: Way): string | undefined {
   const test = filters.map((filter) => (isLookup(filter) ? undefined : testOf(filter))).find(Boolean);
   return test && `(${test}) is not true`;
+}
+
+/** A looked-up row that its own table's policies show. `isCertain`: they ask no more than whose it is. */
+export function visibly(
+  model: Model,
+  table: Table,
+  reader: Role | undefined,
+  caller: Caller,
+): { wants: Wants; isCertain: boolean } {
+  const wants = new Wants();
+  if (!model.access.isFiltered(reader ?? caller.role, table)) return { wants, isCertain: true };
+  const ways = reader
+    ? []
+    : waysOf(model, table, caller, 'select').filter((way) => way.gates.length === 0 && !way.isUnknown);
+  const [way] = ways.toSorted((a, b) => a.filters.length - b.filters.length);
+  wants.hopes.push(...(way?.filters ?? []).flatMap((filter) => (isLookup(filter) ? [] : (testOf(filter) ?? []))));
+  return { wants, isCertain: way?.filters.length === 0 && way.ties.every(({ kind }) => kind === 'owner') };
 }
 
 /** A row that is not one of those that the policies share with strangers. */

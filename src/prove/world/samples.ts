@@ -1,4 +1,5 @@
 // Values that a column may take, likeliest first. Postgres sorts out those that its type refuses.
+import { namesRank } from '../../analysis/intent.js';
 import { quoteText } from '../../catalog/quote.js';
 import { tokens } from '../../sql/lexer.js';
 import type { Scene } from '../scene.js';
@@ -41,12 +42,16 @@ export async function samplesOf(
   conditions: readonly string[] = [],
   wishes: readonly string[] = [],
 ): Promise<string[]> {
-  const guesses = [
-    ...wishes,
-    ...ownValues(scene, shape, column, party),
+  const named = [
     ...[...conditions, ...column.checks].flatMap((condition) => suggestedBy(condition, column, party)),
     ...(await namedConstantsIn(scene.lab, conditions)),
     ...column.labels.flatMap((label) => (column.category === 'A' ? [arrayOf(label)] : [label])),
+  ];
+  const guesses = [
+    ...wishes,
+    ...ownValues(scene, shape, column, party),
+    // No one is to hold a rank by chance.
+    ...named.toSorted((a, b) => Number(namesRank(a)) - Number(namesRank(b))),
     ...(BY_CATEGORY[column.category] ?? []),
     ...generalValues(column, party),
   ];
@@ -139,7 +144,9 @@ function suggestedBy(condition: string, { category, type }: ColumnShape, party: 
     .map(Number)
     .filter(Number.isFinite);
   if (category === 'N') return numbers.flatMap((number) => [number, number + 1, number - 1]).map(String);
-  if (category === 'A') return [...texts, ...texts.map(arrayOf)];
+  const sizes = numbers.filter((number) => Number.isInteger(number) && number > 0 && number <= LONGEST_FILLER);
+  if (category === 'A')
+    return [...texts, ...texts.map(arrayOf), ...sizes.map((size) => `{${Array(size).fill(1).join()}}`)];
   if (type.startsWith('json')) return [...texts, ...documentsOf(texts)];
   if (category !== 'S') return texts;
   return [
@@ -147,9 +154,7 @@ function suggestedBy(condition: string, { category, type }: ColumnShape, party: 
     ...texts
       .filter((text) => text.includes('%'))
       .flatMap((text) => [party.key, party.user].map((id) => id + text.replaceAll('%', party.word))),
-    ...numbers
-      .filter((number) => Number.isInteger(number) && number > 0)
-      .flatMap((length) => [...fillersOf(length, party.letter), ...fillersOf(length + 1, party.letter)]),
+    ...sizes.flatMap((length) => [...fillersOf(length, party.letter), ...fillersOf(length + 1, party.letter)]),
     ...texts.flatMap((text) => [`${text}/${party.user}/${party.word}.png`, `${party.user}/${party.word}.${text}`]),
   ];
 }

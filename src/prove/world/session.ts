@@ -12,6 +12,8 @@ import type { Actor } from './actor.js';
 import { columnRolesOf, isNumeric } from './column-roles.js';
 
 const TOKEN = 'request.jwt.claims';
+/** PostgREST sets these on every request, so a policy may take their absence for the server. */
+const OF_EVERY_REQUEST = ['request.headers', 'request.cookies'];
 const USER_METADATA = 'user_metadata';
 
 /** What a claim or a setting is for this actor. Undefined if they have none. */
@@ -45,6 +47,7 @@ export function settingsOf(model: Model, actor: Actor): Map<string, string> {
   for (const [name, input] of actor.party || model.catalog.platform === 'supabase' ? read : []) {
     const value = input.kind === 'claim' && input.path.length === 0 ? undefined : sessionValueOf(model, input, actor);
     if (input.kind === 'claim' && input.path.length === 0) settings.set(name, tokenSql(model, actor));
+    else if (OF_EVERY_REQUEST.includes(name)) settings.set(name, quoteText('{}'));
     else if (value !== undefined) settings.set(name, quoteText(value));
   }
   return settings;

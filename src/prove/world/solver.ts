@@ -6,6 +6,7 @@ import type { ColumnShape, Shape } from './shape.js';
 import type { Value } from './value.js';
 
 const MOST_COMBINATIONS = 20_000;
+const DATA_EXCEPTION = '22';
 
 /** Undefined leaves the column to its default. */
 export type Choice = Value | undefined;
@@ -57,23 +58,42 @@ async function search(
     const own = conditions.filter((condition) => columnsIn(condition, shape).includes(column));
     all.push([values.get(column.name), ...(free.includes(column) ? await puzzle.optionsOf(column, own) : [])]);
   }
-  const options = withinBudget(all);
+  const found = await firstPassing(lab, columns, withinBudget(all), conditions);
+  for (const [place, { name }] of found ? columns.entries() : []) {
+    const choice = found?.[place];
+    if (choice) values.set(name, choice);
+    else values.delete(name);
+  }
+  return found !== undefined;
+}
+
+/** The likeliest combination that passes. */
+async function firstPassing(
+  lab: Laboratory,
+  columns: readonly ColumnShape[],
+  options: readonly Choice[][],
+  conditions: readonly string[],
+): Promise<Choice[] | undefined> {
   const lists = columns.map((column, place) => {
     const rows = (options[place] ?? []).map((choice, rank) => `(${rank}, ${typedSql(choice, column)})`);
     return `(values ${rows.join(', ')}) list_${place} (rank_${place}, ${quoteName(column.name)})`;
   });
   const ranks = columns.map((_, place) => `rank_${place}`);
-  const found = await lab.ask<number[]>(
+  const { failure, cells: [cell] = [] } = await lab.attempt(
     `select json_build_array(${ranks.join(', ')}) from ${lists.join(', ') || '(select) nothing'}
      where ${conditions.map((condition) => `(${condition}) is not false`).join(' and ')}
      order by ${[...ranks, '0 + 0'].join(' + ')} limit 1`,
   );
-  for (const [place, { name }] of found ? columns.entries() : []) {
-    const choice = options[place]?.[found?.[place] ?? 0];
-    if (choice) values.set(name, choice);
-    else values.delete(name);
+  if (cell !== undefined && !failure)
+    return (JSON.parse(cell) as number[]).map((rank, place) => options[place]?.[rank]);
+  // One value that fails a cast in the condition fails the query for all, so they are then tried apart.
+  const [open, ...others] = options.filter(({ length }) => length > 1);
+  for (const choice of failure?.code.startsWith(DATA_EXCEPTION) && others.length === 0 ? (open ?? []) : []) {
+    const narrowed = options.map((list) => (list === open ? [choice] : list));
+    const found = await firstPassing(lab, columns, narrowed, conditions);
+    if (found) return found;
   }
-  return found !== undefined;
+  return undefined;
 }
 
 /** Shortens the longest lists until their combinations can all be tried. */

@@ -14,10 +14,14 @@ import { Obstacle } from '../outcome.js';
 import type { Scene } from '../scene.js';
 import type { Actor } from './actor.js';
 import { ask } from './conditions.js';
+import { filesIn, folderOf, folderTestOf } from './folders.js';
 import { type Party, VICTIM } from './party.js';
+import { visibly } from './routes.js';
 import { type Row, valueOf } from './row.js';
+import { samplesOf } from './samples.js';
 import { seed } from './seed.js';
 import { sessionValueOf } from './session.js';
+import { columnOf, shapeOf } from './shape.js';
 import { NULL, type Value } from './value.js';
 import { Wants } from './wants.js';
 
@@ -39,13 +43,20 @@ export type ValueSource = (column: string) => Promise<Value>;
 const GUARDED = 'guarded';
 type Place = RowVariable | typeof GUARDED;
 
+interface Link {
+  readonly column: ColumnTerm;
+  readonly other: ColumnTerm;
+  /** The one of the two that is a file's name, of which only a folder is compared. */
+  readonly file?: ColumnTerm;
+}
+
 /** Call `prepare`, make the guarded row, and then call `finish`. */
 export class Staging {
   /** Set where a condition was left to chance, so that a denial proves nothing. */
   doubt: string | undefined;
   private readonly wants = new Map<Place, Wants>();
   private readonly made = new Map<Place, ValueSource>();
-  private readonly links: { readonly column: ColumnTerm; readonly other: ColumnTerm }[] = [];
+  private readonly links: Link[] = [];
   /** The looked-up rows that name the actor. */
   private readonly actors = new Set<Place>();
 
@@ -113,6 +124,13 @@ export class Staging {
     const [first] = columns;
     if (isAbsenceTest(atom)) return false;
     if (!first) return decideFor(actor.caller, atom) === true;
+    const { file, other: folder } = folderTestOf(this.scene.model, atom) ?? {};
+    if (file && folder?.kind === 'column') {
+      this.links.push({ column: file, other: folder, file }, { column: folder, other: file, file });
+      this.wantsOf(this.placeOf(folder)).fill(folder.name);
+      // Which of its folders is compared is a guess.
+      return false;
+    }
     const [equality] = equalitiesOf({ rows: [], atoms: [atom] });
     if (equality?.other.kind === 'column' && this.placeOf(equality.other) !== this.placeOf(equality.column)) {
       const { column, other } = equality;
@@ -152,21 +170,40 @@ export class Staging {
     const { relation } = variable;
     if (relation.kind !== 'table') throw new Obstacle(`the policy reads ${fullName(relation)}, which takes no rows`);
     const isActors = party === this.setting.actor.party && party !== this.setting.owner;
-    const row = await seed(this.scene, fullName(relation), party, await this.linked(variable, isActors));
+    const sight = visibly(this.scene.model, relation, variable.reader, this.setting.actor.caller);
+    if (!sight.isCertain) this.doubt ??= `the policies of ${fullName(relation)} may hide the row that is looked up`;
+    const row = await seed(
+      this.scene,
+      fullName(relation),
+      party,
+      (await this.linked(variable, isActors)).and(sight.wants),
+    );
     this.made.set(variable, (column) => valueOf(this.scene, row, column));
   }
 
   /** Its wants, with the values of the rows that it is joined to. */
   private async linked(place: Place, isActors = false): Promise<Wants> {
     const wants = this.wantsOf(place);
-    for (const { column, other } of this.links.filter((link) => this.placeOf(link.column) === place)) {
+    for (const { column, other, file } of this.links.filter((link) => this.placeOf(link.column) === place)) {
       if (isActors && this.isVictims(other) && !this.setting.mayTie) {
         this.doubt = 'the policy ties the row to the caller';
         continue;
       }
       const value = await this.valueOf(other);
-      if (value) wants.pin(column.name, value);
+      if (column === file) wants.wishes.set(column.name, await this.filesFor(other, value));
+      else if (value) wants.pin(column.name, file ? folderOf(value) : value);
     }
     return wants;
+  }
+
+  /** Where the row that names the folder is not made yet, it is the one that the file's owner would have. */
+  private async filesFor({ row, name }: ColumnTerm, known: Value | undefined): Promise<string[]> {
+    const {
+      scene,
+      setting: { owner: party },
+    } = this;
+    const shape = await shapeOf(scene.lab, fullName(row.relation));
+    const [likely = party.key] = await samplesOf(scene, { shape, column: columnOf(shape, name), party });
+    return filesIn(known?.setting === undefined ? (known?.text ?? likely) : likely, party, this.path, scene.model);
   }
 }

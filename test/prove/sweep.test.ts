@@ -42,6 +42,11 @@ const HISTORY = `
   ${guarded('by_domain', 'user_id uuid not null, email text not null', OWN, "for select using (split_part(email, '@', 2) = split_part(auth.email(), '@', 2))")}
   ${opaque('is_listed', 'text', "select $2 = 'active'")}
   ${guarded('by_state', "user_id uuid not null, status text default 'active'", OWN, 'for select using (private.is_listed(status))')}
+  create type grade as enum ('admin', 'employee');
+  create table people (id uuid primary key, grade grade not null);
+  alter table people enable row level security;
+  ${opaque('runs_all', 'uuid', "select exists (select from public.people where id = $1 and grade = 'admin')")}
+  ${guarded('by_rank', 'user_id uuid not null references people', OWN, 'for select using (private.runs_all(user_id))')}
   create table crew (user_id uuid not null, ship int not null);
   alter table crew enable row level security;
   create function private.sign_on() returns trigger language plpgsql set search_path = '' as $$

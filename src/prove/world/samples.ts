@@ -51,12 +51,15 @@ export async function samplesOf(
     ...wishes,
     ...ownValues(scene, shape, column, party),
     // No one is to hold a rank by chance.
-    ...named.toSorted((a, b) => Number(namesRank(a)) - Number(namesRank(b))),
+    ...named.toSorted((a, b) => heightOf(a) - heightOf(b)),
     ...(BY_CATEGORY[column.category] ?? []),
     ...generalValues(column, party),
   ];
   return validAmong(scene.lab, [...new Set(guesses)], column.type);
 }
+
+/** Where every label is a rank, as with `admin` and `employee`, the lesser one is taken. */
+const heightOf = (label: string) => Number(namesRank(label)) + Number(/admin|owner|super|root/i.test(label));
 
 /** What the functions with no arguments return, as `scope in (org_scope(), app_scope())` has them. */
 async function namedConstantsIn(lab: Laboratory, conditions: readonly string[]): Promise<string[]> {

@@ -44,8 +44,8 @@ function findPglite(origins: readonly string[]): string {
   const [other] = found;
   throw new InputError(
     other === undefined
-      ? `--engine postgres needs PGlite, which is not installed. Install it with: ${INSTALL}`
-      : `--engine postgres needs PGlite ${SERIES}, but ${versionOf(other)} is installed. Install it with: ${INSTALL}`,
+      ? `Embedded Postgres needs PGlite, which is not installed. Install it with: ${INSTALL}`
+      : `Embedded Postgres needs PGlite ${SERIES}, but ${versionOf(other)} is installed. Install it with: ${INSTALL}`,
   );
 }
 

@@ -8,7 +8,7 @@ import { maskSecrets } from '../source/secrets.js';
 import { describeFailure, inconclusive, Obstacle, type Outcome } from './outcome.js';
 
 /** In milliseconds, for all the attempts at one finding or one table. */
-export const TIME_LIMIT = 20_000;
+const TIME_LIMIT = 20_000;
 /** Each costs the whole history again. */
 const MOST_RESTARTS = 5;
 /** With more, the engine's own stack ends before Postgres can raise 54001. */

@@ -25,6 +25,12 @@ export interface Outcome extends Verdict {
 /** It ends an attempt that cannot be set up. The message says why, as a clause. */
 export class Obstacle extends Error {}
 
+/** For `catch`, where what cannot be made may be done without. */
+export function ignoreObstacle(error: unknown): undefined {
+  if (!(error instanceof Obstacle)) throw error;
+  return undefined;
+}
+
 export const confirmed = (observed: string): Verdict => ({ status: 'confirmed', observed });
 export const inconclusive = (observed: string): Verdict => ({ status: 'inconclusive', observed });
 

@@ -6,7 +6,15 @@ import { callerOf } from '../../analysis/rights/callers.js';
 import { scopesOf } from '../../analysis/tenancy/scopes.js';
 import type { Relation, Table, View } from '../../catalog/model.js';
 import { fullName, quoteName, quoteText } from '../../catalog/quote.js';
-import { describeFailure, confirmed, inconclusive, Obstacle, type Outcome, type Verdict } from '../outcome.js';
+import {
+  describeFailure,
+  confirmed,
+  ignoreObstacle,
+  inconclusive,
+  Obstacle,
+  type Outcome,
+  type Verdict,
+} from '../outcome.js';
 import { type Attempt, type Scene, stashingSql } from '../scene.js';
 import { type Actor, become, castActor, leave } from '../world/actor.js';
 import { isNumeric } from '../world/column-roles.js';
@@ -142,9 +150,7 @@ async function populate(
   await seedProtected();
   await new Staging(scene, path, { actor: { ...actor, party: VICTIM }, owner: VICTIM }).seedLookups();
   for (const other of tables.filter((each) => each !== table && !path.rows.some(({ relation }) => relation === each)))
-    await seed(scene, fullName(other), VICTIM).catch((error: unknown) => {
-      if (!(error instanceof Obstacle)) throw error;
-    });
+    await seed(scene, fullName(other), VICTIM).catch(ignoreObstacle);
   const row = await seedProtected();
   await refresh(scene, view);
   return row;

@@ -9,6 +9,7 @@ import { scopesOf } from '../../analysis/tenancy/scopes.js';
 import type { Column } from '../../catalog/model.js';
 import { fullName } from '../../catalog/quote.js';
 import { sessionInputsOf } from '../../analysis/rights/callers.js';
+import { byObject } from '../../source/memo.js';
 import { isBuiltIn } from '../../catalog/types.js';
 
 /** `path`: the name of a file in its owner's folder. */
@@ -97,10 +98,4 @@ export function roleByName(name: string): ColumnRole | undefined {
   return ['id', 'uuid', 'uid'].includes(last) ? (namesUser(name) ? 'user' : 'key') : undefined;
 }
 
-const known = new WeakMap<Model, ColumnRoles>();
-
-export function columnRolesOf(model: Model): ColumnRoles {
-  const roles = known.get(model) ?? new ColumnRoles(model);
-  known.set(model, roles);
-  return roles;
-}
+export const columnRolesOf = byObject((model: Model) => new ColumnRoles(model));

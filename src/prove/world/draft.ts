@@ -1,5 +1,5 @@
 // Works out the values of a valid row, and makes the rows that it refers to.
-import { Obstacle } from '../outcome.js';
+import { ignoreObstacle, Obstacle } from '../outcome.js';
 import type { Scene } from '../scene.js';
 import { columnRolesOf } from './column-roles.js';
 import { type Party, partyWith } from './party.js';
@@ -136,10 +136,7 @@ async function refer(
   const isOptional = pairs.every(
     ({ name }) => !columnOf(shape, name).isNotNull && !wants.filled.has(name) && !settled.has(name),
   );
-  const row = await make().catch((error: unknown) => {
-    if (isOptional && error instanceof Obstacle) return undefined;
-    throw error;
-  });
+  const row = await (isOptional ? make().catch(ignoreObstacle) : make());
   for (const { name, target } of pairs.filter((pair) => !settled.has(pair.name))) {
     values.set(name, row ? await valueOf(scene, row, target) : NULL);
     settled.add(name);

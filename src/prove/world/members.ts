@@ -5,7 +5,7 @@ import { namesUser } from '../../analysis/names.js';
 import type { Scope } from '../../analysis/tenancy/scopes.js';
 import type { Table } from '../../catalog/model.js';
 import { fullName } from '../../catalog/quote.js';
-import { Obstacle } from '../outcome.js';
+import { ignoreObstacle } from '../outcome.js';
 import type { Scene } from '../scene.js';
 import type { Actor } from './actor.js';
 import { VICTIM } from './party.js';
@@ -36,10 +36,7 @@ export async function enrol(scene: Scene, actor: Actor, table: Table, scope: Sco
       await seed(scene, fullName(list), each, wants);
     }),
   );
-  for (const make of [...staged, ...listed])
-    await make().catch((error: unknown) => {
-      if (!(error instanceof Obstacle)) throw error;
-    });
+  for (const make of [...staged, ...listed]) await make().catch(ignoreObstacle);
 }
 
 /** The lists of members of the table's kind of tenant, with their columns for the user and the tenant. */

@@ -36,7 +36,7 @@ export function routeOf({ path, gates, filters, ties }: Way): Path {
 }
 
 /** A condition on the row itself under which the way is shut. */
-export function shutterOf({ filters }: Way): string | undefined {
+function shutterOf({ filters }: Way): string | undefined {
   const test = filters.map((filter) => (isLookup(filter) ? undefined : testOf(filter))).find(Boolean);
   return test && `(${test}) is not true`;
 }

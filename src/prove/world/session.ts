@@ -9,6 +9,7 @@ import type { Routine } from '../../catalog/model.js';
 import { quoteText } from '../../catalog/quote.js';
 import { walk, withoutCasts } from '../../catalog/walk.js';
 import type { Actor } from './actor.js';
+import { byObject } from '../../source/memo.js';
 import { columnRolesOf, isNumeric } from './column-roles.js';
 
 const TOKEN = 'request.jwt.claims';
@@ -72,12 +73,8 @@ function put(document: Record<string, unknown>, [key, ...rest]: readonly string[
   if (typeof inner === 'object' && inner !== null) put(inner as Record<string, unknown>, rest, value);
 }
 
-const known = new WeakMap<Model, Map<string, SessionTerm>>();
-
 /** The custom settings that policies, views, defaults and triggers read, however deep in helpers. */
-function settingsReadIn(model: Model): Map<string, SessionTerm> {
-  const cached = known.get(model);
-  if (cached) return cached;
+const settingsReadIn = byObject((model: Model): Map<string, SessionTerm> => {
   const read = new Map<string, SessionTerm>();
   const tables = model.catalog.tables();
   const routines = new Set<Routine>();
@@ -109,6 +106,5 @@ function settingsReadIn(model: Model): Map<string, SessionTerm> {
     for (const { routine } of triggers) if (routine) routines.add(routine);
   }
   visitHelpers();
-  known.set(model, read);
   return read;
-}
+});

@@ -35,6 +35,13 @@ export interface ReplayedDatabase extends Database {
   readonly hasSql: boolean;
 }
 
+/** Those that SQL migrations make, which can be added to or applied. */
+export function historiesAmong(databases: readonly Database[]): ReplayedDatabase[] {
+  const isReplayed = (database: Database): database is ReplayedDatabase =>
+    'project' in database && database.layout !== 'safegres';
+  return databases.filter(isReplayed).filter(({ hasSql }) => hasSql);
+}
+
 /** For a command that is about one database: the SQL's if it has tables, else the documents'. */
 export function withoutDocumentsBesideSql(databases: readonly Database[]): readonly Database[] {
   const sql = databases.filter(({ layout }) => layout !== 'safegres');

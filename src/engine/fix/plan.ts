@@ -10,7 +10,7 @@ import type { Diagnostic } from '../../source/diagnostic.js';
 import { InputError } from '../../source/input-error.js';
 import type { SourceFile } from '../../source/source-file.js';
 import type { LoadedConfig } from '../../config/load.js';
-import { type Database, type ReplayedDatabase, replayProject } from '../database.js';
+import { type Database, historiesAmong, type ReplayedDatabase, replayProject } from '../database.js';
 import type { Judged } from '../findings.js';
 import type { LeftFinding, ProjectFixes } from '../fix-types.js';
 import { readConfig, readWithApp } from '../input.js';
@@ -42,14 +42,11 @@ export interface FixOptions extends RunOptions {
 /** Lints a database that stands in the place of another, and the application's code against it. */
 type Linter = (replaced: Database, by: Database) => Judged[];
 
-const isReplayed = (database: Database): database is ReplayedDatabase =>
-  'project' in database && database.layout !== 'safegres';
-
 export async function planFixes(options: FixOptions): Promise<ProjectFixes[]> {
   const loaded = await readConfig(options);
   const rules = new RuleSet(RULES).configure(loaded, options.levels ?? {});
   const { databases, app } = await readWithApp(options, loaded);
-  const projects = databases.filter(isReplayed).filter(({ hasSql }) => hasSql);
+  const projects = historiesAmong(databases);
   if (projects.length === 0) throw new InputError('fix writes SQL migrations, and found none to add to.');
   if (options.output !== undefined && projects.length > 1)
     throw new InputError(

@@ -5,7 +5,7 @@ import { ownsObject } from '../../catalog/privileges.js';
 import { MIGRATION_ROLE } from '../../replay/session.js';
 import { maskSecrets } from '../../source/secrets.js';
 import { SourceFile } from '../../source/source-file.js';
-import { nextChunk } from '../../sql/split.js';
+import { chunksOf } from '../../sql/split.js';
 import type { Judged } from '../findings.js';
 
 const HEADING = `-- Written by safegres-lint fix. Read it before you apply it.`;
@@ -65,10 +65,10 @@ function comment(text: string): string {
 }
 
 function withBreakpoints(sql: string, breakpoint: string): string {
-  const statements: string[] = [];
-  for (let chunk = nextChunk(sql, 0); chunk; chunk = nextChunk(sql, chunk.next))
-    statements.push(`${sql.slice(chunk.start, chunk.end).replace(/;?$/, ';')}${breakpoint}`);
-  return statements.join('\n');
+  return Array.from(
+    chunksOf(sql),
+    ({ start, end }) => `${sql.slice(start, end).replace(/;?$/, ';')}${breakpoint}`,
+  ).join('\n');
 }
 
 /** The SQL of a migration, and the block of it that each step has. */

@@ -11,7 +11,7 @@ import type { Diagnostic } from '../../source/diagnostic.js';
 import { InputError } from '../../source/input-error.js';
 import { maskSecrets } from '../../source/secrets.js';
 import { headOf, SourceFile } from '../../source/source-file.js';
-import { type Database, embeddedHistoryOf, type ReplayedDatabase } from '../database.js';
+import { type Database, embeddedHistoryOf, historiesAmong } from '../database.js';
 import type { Found } from '../findings.js';
 import type { Proof, Run } from '../report.js';
 import { type Review, runLint, type RunOptions } from '../run.js';
@@ -51,7 +51,7 @@ export async function runProve(options: ProveOptions): Promise<ProveRun> {
   };
 
   const review: Review = async ({ databases, found, kept, rules, config }) => {
-    const histories = databases.filter(isHistory);
+    const histories = historiesAmong(databases);
     if (histories.length === 0) throw new InputError('prove needs SQL migrations to apply, and found none.');
     const proved = new Map<Found, Found>();
     const [leaks, diagnostics] = [[] as Found[], [] as Diagnostic[]];
@@ -103,10 +103,6 @@ export async function runProve(options: ProveOptions): Promise<ProveRun> {
   };
   const report = { ...run.report, summary: { ...summary, proofs } };
   return { ...run, report, tests: testFilesOf(findings, scenarios), migrations };
-}
-
-function isHistory(database: Database): database is ReplayedDatabase {
-  return 'project' in database && database.layout !== 'safegres' && 'hasSql' in database && database.hasSql === true;
 }
 
 function tableOf(subject: Problem['subject']): Table | undefined {
